@@ -28,7 +28,8 @@ def large_scene(height, width, colour=False):
 
 def photograph(scene, psf, gain=1.0, lamps=0, seed=0):
     """A 0..1 colour scene as a camera records it, and its truth: blur, photon noise, clipping, sRGB and JPEG."""
-    from deblur_core import degrade, light
+    from deblur_core import degrade
+    from deblur_core.capture import light
 
     random, linear = np.random.default_rng(seed), gain * light.decode(scene)
     for y, x in random.integers(20, np.subtract(scene.shape[:2], 20), (lamps, 2)):

@@ -11,8 +11,8 @@ from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from deblur_core import Picture, degrade
+from deblur_core.project.case import Case, Task, execute
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Case, Task, execute
 from deblur_gui.window import Window
 
 SHOW = (

@@ -8,12 +8,12 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from deblur_core.arrays import Array
 from deblur_core.io.picture import Picture
+from deblur_core.numerics.arrays import Array
+from deblur_core.project.case import Case, Run
+from deblur_core.project.file import Project
+from deblur_core.project.snapshots import Snapshots
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Case, Run
-from deblur_core.study.project import Project
-from deblur_core.study.snapshots import Snapshots
 from deblur_gui.undo import BlurChange, Deletion
 
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QImage, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
-from deblur_core.arrays import Array
+from deblur_core.numerics.arrays import Array
 
 
 def to_image(pixels: Array) -> QImage:

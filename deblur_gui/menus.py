@@ -8,8 +8,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar, QToolButton
 
+from deblur_core.io.samples import SAMPLES
 from deblur_core.plugin.registry import BUILT_IN
-from deblur_core.samples import SAMPLES
 from deblur_gui import theme
 from deblur_gui.commands.runs import run_actions
 from deblur_gui.dialogs.manual import ManualDialog
@@ -171,7 +171,7 @@ class Menus:
             self.recent.addAction("Nothing yet").setEnabled(False)
 
     def _list_experiments(self) -> None:
-        from deblur_core.study.definitions import experiments
+        from deblur_core.experiments.definitions import experiments
 
         if self.experiments.isEmpty():
             for experiment in experiments():

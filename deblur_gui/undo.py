@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtGui import QUndoCommand
 
-from deblur_core.study.case import Case, Run
+from deblur_core.project.case import Case, Run
 
 if TYPE_CHECKING:
     from deblur_gui.document import Document

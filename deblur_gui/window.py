@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
 from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSizePolicy, QSplitter, QVBoxLayout, QWidget
 
 from deblur_core.plugin.registry import REGISTRY
-from deblur_core.study.opening import FIRST_SAMPLE, warm_up
+from deblur_core.project.opening import FIRST_SAMPLE, warm_up
 from deblur_gui import theme
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.commands.files import Files

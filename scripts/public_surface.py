@@ -7,10 +7,10 @@ import typer.main
 
 import deblur_core
 from deblur_core import metrics, testing, toolkit
+from deblur_core.blur.simulation import Degraded
 from deblur_core.cli import app
 from deblur_core.plugin.registry import BUILT_IN, REGISTRY
 from deblur_core.run.settings import Settings
-from deblur_core.simulation import Degraded
 from deblur_gui.app import parser
 
 INTERNAL = {"metadata", "with_metadata", "with_note"}  # of Picture

@@ -54,8 +54,8 @@ def take_pictures(folder):
     from PySide6.QtWidgets import QApplication
 
     from deblur_core import degrade, make_psf, write_image
+    from deblur_core.io.samples import read_sample
     from deblur_core.run.settings import Settings
-    from deblur_core.samples import read_sample
     from deblur_gui.screenshot import settle
     from deblur_gui.window import Window
 

@@ -5,8 +5,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDialogButtonBox, QFileDialog, QMessageBox
 
 from deblur_core import Picture
-from deblur_core.psf.models import PsfSpec
-from deblur_core.study.case import Case
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case
 from helpers import problem
 
 LEFT = Qt.MouseButton.LeftButton

@@ -5,20 +5,20 @@ The names here, in `metrics`, in `toolkit` and in `testing` are public and stay 
 
 from deblur_core import metrics
 from deblur_core.blur.operator import Blur, Matrix
+from deblur_core.blur.simulation import degrade
+from deblur_core.capture.noise import estimate_noise
 from deblur_core.control import Control
 from deblur_core.errors import DeblurError
+from deblur_core.estimate.blind import estimate_psf
 from deblur_core.io.picture import Picture
 from deblur_core.io.reading import read_image, read_psf
 from deblur_core.io.writing import write_image
-from deblur_core.noise import estimate_noise
 from deblur_core.plugin.contract import Denoiser, PsfModel, Search, Solver, Step, StopRule, Traits
+from deblur_core.plugin.problem import Problem
+from deblur_core.plugin.psf_spec import make_psf
 from deblur_core.plugin.registry import load_plugins
-from deblur_core.psf.blind import estimate_psf
-from deblur_core.psf.models import make_psf
 from deblur_core.run.loop import Progress
-from deblur_core.run.problem import Problem
 from deblur_core.run.restore import Result, restore
-from deblur_core.simulation import degrade
 
 __all__ = [
     "Blur",

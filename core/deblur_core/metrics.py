@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deblur_core.arrays import Array, as_float, as_real, norm, size_text, white_level
 from deblur_core.errors import DeblurError
-from deblur_core.regions import spread_windows
+from deblur_core.numerics.arrays import Array, as_float, as_real, norm, size_text, white_level
+from deblur_core.numerics.regions import spread_windows
 
 __all__ = ["bsnr", "isnr", "psnr", "relative_error", "snr", "ssim"]
 

@@ -1,6 +1,6 @@
 """For plugin authors' tests."""
 
-from deblur_core.plugin.conformance import check_plugin
+from deblur_core.authoring.conformance import check_plugin
 from deblur_core.plugin.contract import Plugin
 from deblur_core.plugin.registry import REGISTRY
 

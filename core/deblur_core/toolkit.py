@@ -1,13 +1,13 @@
 """Building blocks for plugins. Like the top-level names, these stay stable."""
 
-from deblur_core.arrays import Array, dot, norm
 from deblur_core.blur.canvas import Canvas
 from deblur_core.blur.fourier import irfft, laplacian, multiplicity, rfft
 from deblur_core.blur.operator import Operator
 from deblur_core.blur.transforms import Diagonal, diagonalise
-from deblur_core.fused import add_scaled, blockwise, scale_and_add
-from deblur_core.parallel import kernel, parallel_for
-from deblur_core.sky import is_star_field, local_level
+from deblur_core.capture.sky import is_star_field, local_level
+from deblur_core.numerics.arrays import Array, dot, norm
+from deblur_core.numerics.fused import add_scaled, blockwise, scale_and_add
+from deblur_core.numerics.parallel import kernel, parallel_for
 
 __all__ = [
     "Array",

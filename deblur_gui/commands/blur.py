@@ -9,15 +9,15 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.arrays import Array, Window
-from deblur_core.display import as_plane
+from deblur_core.blur.psf import normalise_psf
+from deblur_core.estimate import edit
+from deblur_core.estimate.blind import estimate_from_stars, estimate_picture
+from deblur_core.estimate.estimate import Estimate
 from deblur_core.io.reading import read_noted_psf
 from deblur_core.io.writing import save_psf
-from deblur_core.psf import edit
-from deblur_core.psf.blind import estimate_from_stars, estimate_picture
-from deblur_core.psf.check import normalise_psf
-from deblur_core.psf.estimate import Estimate
-from deblur_core.study.case import Case
+from deblur_core.numerics.arrays import Array, Window
+from deblur_core.numerics.display import as_plane
+from deblur_core.project.case import Case
 from deblur_gui.commands.files import Files
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane

@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from deblur_core.control import report
 from deblur_core.io.picture import ArrayInfo, Picture
 from deblur_core.io.reading import list_arrays, split_source, suggest_roles
+from deblur_core.project import opening
+from deblur_core.project.case import UNFINISHED, Case, Run
+from deblur_core.project.file import SUFFIX, Project, is_project, load_project, save_project
 from deblur_core.run.settings import Settings
-from deblur_core.study import opening
-from deblur_core.study.case import UNFINISHED, Case, Run
-from deblur_core.study.project import SUFFIX, Project, is_project, load_project, save_project
 from deblur_gui.dialogs import prompts
 from deblur_gui.dialogs.arrays import ArraysDialog
 from deblur_gui.dialogs.degrade import DegradeDialog

@@ -5,9 +5,9 @@ from functools import partial
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, QRectF, QTimer, Signal
 
-from deblur_core.arrays import Array, Window
 from deblur_core.errors import describe
-from deblur_core.study.preview import as_for_the_whole, preview_region
+from deblur_core.numerics.arrays import Array, Window
+from deblur_core.project.preview import as_for_the_whole, preview_region
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 from deblur_gui.theme import MARKER

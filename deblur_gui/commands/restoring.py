@@ -10,11 +10,11 @@ from PySide6.QtCore import QObject, Signal
 
 from deblur_core import DeblurError, Progress
 from deblur_core.control import cancelled, checkpoint
-from deblur_core.psf.blind import estimate_picture
-from deblur_core.psf.estimate import Estimate
+from deblur_core.estimate.blind import estimate_picture
+from deblur_core.estimate.estimate import Estimate
+from deblur_core.project.case import Case, Run, Task, execute
+from deblur_core.project.revising import continued, obstacle, rewound
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Case, Run, Task, execute
-from deblur_core.study.revising import continued, obstacle, rewound
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 

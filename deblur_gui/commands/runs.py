@@ -6,8 +6,8 @@ from dataclasses import replace
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication
 
-from deblur_core.study.case import Run
-from deblur_core.study.recipes import as_command, as_python
+from deblur_core.project.case import Run
+from deblur_core.project.recipes import as_command, as_python
 from deblur_gui.document import Document
 from deblur_gui.views.table import RunsTable
 from deblur_gui.widgets import action

@@ -9,16 +9,16 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QApplication
 
 from deblur_core import DeblurError
-from deblur_core.display import as_plane, to_bytes
+from deblur_core.compare.chart import curves_svg
+from deblur_core.compare.report import report_html
+from deblur_core.compare.table import curves_csv, table_csv
+from deblur_core.compare.views import fitted
 from deblur_core.io.atomic import write_bytes
 from deblur_core.io.picture import Picture
 from deblur_core.io.reading import split_source
 from deblur_core.io.writing import FORMATS, save_picture
-from deblur_core.study.case import Case, Run
-from deblur_core.study.chart import curves_svg
-from deblur_core.study.report import report_html
-from deblur_core.study.table import curves_csv, table_csv
-from deblur_core.study.views import fitted
+from deblur_core.numerics.display import as_plane, to_bytes
+from deblur_core.project.case import Case, Run
 from deblur_gui.commands.files import Files
 from deblur_gui.commands.preview import Preview
 from deblur_gui.document import Document

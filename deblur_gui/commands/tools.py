@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QFileDialog
 
 from deblur_core import DeblurError
+from deblur_core.project.case import Task
+from deblur_core.project.file import Project
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Task
-from deblur_core.study.project import Project
 from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.dialogs.plugins import PluginsDialog
 from deblur_gui.views.viewer import GRID
 
 if TYPE_CHECKING:
-    from deblur_core.study.definitions import Experiment
+    from deblur_core.experiments.definitions import Experiment
     from deblur_gui.dialogs.batch import BatchDialog
     from deblur_gui.window import Window
 
@@ -68,8 +68,8 @@ class Tools:
             self._window.preferences.setValue(_DATA_FOLDER, name)
 
     def experiment(self, experiment: "Experiment") -> None:
-        from deblur_core.study.experiments import trials
-        from deblur_core.study.problems import Setup, build
+        from deblur_core.experiments.problems import Setup, build
+        from deblur_core.experiments.trials import trials
 
         window = self._window
         stored = str(window.preferences.value(_DATA_FOLDER, ""))

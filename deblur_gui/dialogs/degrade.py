@@ -4,9 +4,9 @@ from typing import Any
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
 from deblur_core.blur.boundary import BOUNDARIES
-from deblur_core.simulation import NOISES
-from deblur_core.study.case import Case
-from deblur_core.study.opening import SAMPLE_BLUR
+from deblur_core.blur.simulation import NOISES
+from deblur_core.project.case import Case
+from deblur_core.project.opening import SAMPLE_BLUR
 from deblur_gui.dialogs.prompts import ok_and_cancel
 from deblur_gui.widgets import Choice, configured, plain_label
 

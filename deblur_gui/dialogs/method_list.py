@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from deblur_core import DeblurError
+from deblur_core.compare.comparison import method_settings
 from deblur_core.plugin.registry import REGISTRY
+from deblur_core.project.case import Case
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Case
-from deblur_core.study.comparison import method_settings
 from deblur_gui.delegates import TickDelegate
 from deblur_gui.widgets import configured, tip
 

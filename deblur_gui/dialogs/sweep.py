@@ -20,15 +20,15 @@ from PySide6.QtWidgets import (
 )
 
 from deblur_core import DeblurError
-from deblur_core.arrays import Array, Window
+from deblur_core.compare import sweep
+from deblur_core.compare.table import PALETTE
+from deblur_core.compare.views import fitted
 from deblur_core.control import checkpoint, stage
-from deblur_core.display import as_plane, close_up
 from deblur_core.io.atomic import write_bytes
+from deblur_core.numerics.arrays import Array, Window
+from deblur_core.numerics.display import as_plane, close_up
+from deblur_core.project.case import Case, Task, execute
 from deblur_core.run.settings import Settings
-from deblur_core.study import sweep
-from deblur_core.study.case import Case, Task, execute
-from deblur_core.study.table import PALETTE
-from deblur_core.study.views import fitted
 from deblur_gui.commands.files import Files
 from deblur_gui.dialogs.method_list import MethodList
 from deblur_gui.document import Document

@@ -7,13 +7,13 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QGroupBox, QHBoxLayout, QLabel, QMenu, QVBoxLayout
 
 from deblur_core import DeblurError
-from deblur_core.arrays import Array, size_text
-from deblur_core.display import psf_thumbnail
+from deblur_core.estimate import edit
+from deblur_core.numerics.arrays import Array, size_text
+from deblur_core.numerics.display import psf_thumbnail
 from deblur_core.plugin.parameters import parameters
+from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import REGISTRY
-from deblur_core.psf import edit
-from deblur_core.psf.models import PsfSpec
-from deblur_core.study.naming import extent
+from deblur_core.project.naming import extent
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import Document
 from deblur_gui.images import to_image

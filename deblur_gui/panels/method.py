@@ -7,9 +7,9 @@ from deblur_core import DeblurError, Traits
 from deblur_core.blur.boundary import BOUNDARIES
 from deblur_core.plugin.parameters import Parameter, parameters
 from deblur_core.plugin.registry import REGISTRY, Entry, Kind
-from deblur_core.plugin.stale import current_settings
 from deblur_core.run.method import DENOISER, refusal
 from deblur_core.run.settings import STOPS
+from deblur_core.run.stale import current_settings
 from deblur_core.run.tiles import DEFAULT_MEMORY_MB
 from deblur_gui.document import Document
 from deblur_gui.panels.advanced import Advanced

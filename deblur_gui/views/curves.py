@@ -9,10 +9,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
-from deblur_core.arrays import Array
-from deblur_core.study.case import Run
-from deblur_core.study.chart import FILTERED, curve_marks, curve_points, curve_title, upper_curve
-from deblur_core.study.table import colour_of
+from deblur_core.compare.chart import FILTERED, curve_marks, curve_points, curve_title, upper_curve
+from deblur_core.compare.table import colour_of
+from deblur_core.numerics.arrays import Array
+from deblur_core.project.case import Run
 from deblur_gui.document import Document
 from deblur_gui.views.plot import Plot, pen_of
 from deblur_gui.widgets import Choice, configured, plain_label, row, silenced

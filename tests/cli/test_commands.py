@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from deblur_core import make_psf, read_image, read_psf, restore
-from deblur_core.psf.models import PsfSpec
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case, Task, execute
+from deblur_core.project.recipes import as_command, as_python
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Case, Task, execute
-from deblur_core.study.recipes import as_command, as_python
 from helpers import EXAMPLE_PLUGINS, SOLVERS
 
 RESTORE = "restore blurred.npy --psf gaussian:sigma=1.5 -o out.npy"

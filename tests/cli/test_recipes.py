@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from deblur_core import read_image
-from deblur_core.psf.models import PsfSpec
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case, Task, execute
+from deblur_core.project.recipes import as_command, as_python
+from deblur_core.project.revising import continued
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Case, Task, execute
-from deblur_core.study.recipes import as_command, as_python
-from deblur_core.study.revising import continued
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the command is quoted for another shell")
 

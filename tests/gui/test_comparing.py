@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from deblur_core import restore
-from deblur_core.study.table import COLUMNS, PAPER
+from deblur_core.compare.table import COLUMNS, PAPER
 from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.dialogs.sweep import SweepDialog
 

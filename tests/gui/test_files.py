@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from scipy import io
 
 from deblur_core import read_image, write_image
-from deblur_core.display import to_bytes
+from deblur_core.numerics.display import to_bytes
 from deblur_gui.dialogs.arrays import ArraysDialog
 from deblur_gui.dialogs.batch import BatchDialog
 from deblur_gui.dialogs.degrade import DegradeDialog

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QInputDialog
 
 from deblur_core import Picture, make_psf, read_psf
-from deblur_core.study.case import Case
+from deblur_core.project.case import Case
 from driver import LEFT
 from helpers import reference_blur, shake, star_field
 

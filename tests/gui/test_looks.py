@@ -3,9 +3,9 @@ import pytest
 from PySide6.QtGui import QColor
 from scipy.ndimage import gaussian_filter
 
+from deblur_core.compare.table import colour_of
 from deblur_core.io.picture import from_array
-from deblur_core.study.case import Case
-from deblur_core.study.table import colour_of
+from deblur_core.project.case import Case
 from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.images import to_array
 

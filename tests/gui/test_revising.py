@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from deblur_core.io.picture import from_array
-from deblur_core.study.case import Case
+from deblur_core.project.case import Case
 from helpers import EXAMPLE_PLUGINS
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1.deblur"

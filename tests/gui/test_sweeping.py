@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from deblur_core import Picture, make_psf, metrics
-from deblur_core.psf.models import PsfSpec
-from deblur_core.study.case import Case
-from deblur_core.study.opening import degraded
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case
+from deblur_core.project.opening import degraded
 from deblur_gui.dialogs.sweep import SweepDialog
 from helpers import scene
 

@@ -10,8 +10,8 @@ from PIL import Image, ImageOps, IptcImagePlugin, PngImagePlugin
 
 from deblur_core import read_image
 from deblur_core.io.writing import save_picture
-from deblur_core.study.case import Case
-from deblur_core.study.project import Project, load_project, save_project
+from deblur_core.project.case import Case
+from deblur_core.project.file import Project, load_project, save_project
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 RGB = np.random.default_rng(0).integers(0, 256, (12, 17, 3), np.uint8)

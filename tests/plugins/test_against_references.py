@@ -7,8 +7,8 @@ from scipy.sparse import linalg
 from skimage import restoration
 
 from deblur_core import Matrix, make_psf, metrics, restore
-from deblur_plugins.solvers import _tv_admm
-from deblur_plugins.solvers._frames import analyse_framelet, make_frame
+from deblur_plugins.parts.frames import analyse_framelet, make_frame
+from deblur_plugins.parts.splitting import tv_admm
 from helpers import dense, problem, reference_blur, scene, shake
 
 RANDOM = np.random.default_rng(1)
@@ -190,7 +190,7 @@ def test_tv_reaches_the_minimum_that_bfgs_finds():
 def test_the_fused_gradient_step_equals_its_plain_twin():
     x, s = RANDOM.random((3, 17, 21), np.float32), RANDOM.normal(0, 0.05, (2, 3, 17, 21)).astype(np.float32)
     twin = s.copy()
-    pulls = (_tv_admm.gradient_step(s, x, np.float32(1.8)), _tv_admm.plain_gradient_step(twin, x, np.float32(1.8)))
+    pulls = (tv_admm.gradient_step(s, x, np.float32(1.8)), tv_admm.plain_gradient_step(twin, x, np.float32(1.8)))
     np.testing.assert_allclose(*pulls, atol=1e-5)
     np.testing.assert_allclose(s, twin, atol=1e-5)
 

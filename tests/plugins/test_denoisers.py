@@ -6,9 +6,9 @@ from skimage import restoration
 
 from deblur_core import metrics
 from deblur_core.plugin.registry import REGISTRY
-from deblur_plugins import _patches
-from deblur_plugins._wavelets import band_sigmas
-from deblur_plugins.denoisers._patch_kernels import INDEX_MASK, is_candidate
+from deblur_plugins.parts.kernels.patches import INDEX_MASK, is_candidate
+from deblur_plugins.parts.patches import _CUT_BY_FREQUENCY, PatchGroups
+from deblur_plugins.parts.wavelets import band_sigmas
 from helpers import DENOISERS, scene
 
 RANDOM = np.random.default_rng(0)
@@ -71,7 +71,7 @@ def test_subband_noise_follows_the_spectrum():
 
 def test_patch_kernels_equal_their_plain_twin():
     image, radius, cut = NOISY[40:58, 30:51].astype(np.float32), 5, 0.2
-    groups = _patches.PatchGroups(image[None], radius)
+    groups = PatchGroups(image[None], radius)
     padded = np.pad(image.astype(float), groups._padding, mode="reflect")
     offsets = [(dy, dx) for dy in range(2 * radius + 1) for dx in range(2 * radius + 1)]
     allowed = [(dy, dx) == (radius, radius) or is_candidate(dy - radius, dx - radius) for dy, dx in offsets]
@@ -84,7 +84,7 @@ def test_patch_kernels_equal_their_plain_twin():
         chosen = groups._matches[y, :, x] & INDEX_MASK
         np.testing.assert_allclose(distances[chosen], np.sort(distances[allowed])[:8], rtol=1e-3)
         spectrum = np.tensordot(haar, fft.dctn(surrounds[chosen, 1:5, 1:5], axes=(1, 2), norm="ortho"), 1)
-        gains = spectrum**6 / (spectrum**6 + (cut * _patches._CUT_BY_FREQUENCY.reshape(4, 4)) ** 6)
+        gains = spectrum**6 / (spectrum**6 + (cut * _CUT_BY_FREQUENCY.reshape(4, 4)) ** 6)
         gains[0, 0, 0] = 1
         patches = fft.idctn(np.tensordot(haar.T, gains * spectrum, 1), axes=(1, 2), norm="ortho")
         for index, patch in zip(chosen, patches, strict=True):

@@ -5,9 +5,9 @@ import pytest
 from scipy import io
 
 from deblur_core import metrics, restore
-from deblur_core.study.case import execute
-from deblur_core.study.definitions import experiments, find_experiment
-from deblur_core.study.experiments import figure, trials
+from deblur_core.experiments.definitions import experiments, find_experiment
+from deblur_core.experiments.trials import figure, trials
+from deblur_core.project.case import execute
 
 
 def table(name, folder, problems=slice(None), runs=slice(None)):

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from skimage import color, data
 
-from deblur_core import Control, Picture, light, make_psf, metrics, restore
+from deblur_core import Control, Picture, make_psf, metrics, restore
+from deblur_core.capture import light
+from deblur_core.compare.views import Subject, derive
+from deblur_core.project.case import Case, Task, execute
+from deblur_core.project.preview import as_for_the_whole
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Case, Task, execute
-from deblur_core.study.preview import as_for_the_whole
-from deblur_core.study.views import Subject, derive
 from helpers import problem, reference_blur, scene, shake
 
 PSF = shake()

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from deblur_core.arrays import Array
 from deblur_core.batch.ledger import Ledger
 from deblur_core.batch.pools import open_pool
 from deblur_core.batch.work import Psfs, Restored, restore_file
@@ -17,6 +16,7 @@ from deblur_core.errors import DeblurError, describe
 from deblur_core.io.atomic import check_writable
 from deblur_core.io.reading import reading
 from deblur_core.io.writing import FORMATS
+from deblur_core.numerics.arrays import Array
 from deblur_core.run.method import Method
 from deblur_core.run.settings import Settings
 

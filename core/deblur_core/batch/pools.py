@@ -7,7 +7,7 @@ from contextvars import copy_context
 from typing import Any
 
 from deblur_core.errors import DeblurError, import_extra
-from deblur_core.parallel import cores
+from deblur_core.numerics.parallel import cores
 
 _MOST_AT_ONCE = 4  # each file may take the whole memory budget
 _CONNECT_SECONDS = 10

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from deblur_core.arrays import Array
+from deblur_core.blur.psf import normalise_psf
 from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError
 from deblur_core.io.picture import Picture
 from deblur_core.io.reading import as_psf, is_top_down_fits, read_image
 from deblur_core.io.writing import check_target, save_picture
-from deblur_core.psf.check import normalise_psf
+from deblur_core.numerics.arrays import Array
+from deblur_core.project.case import Case, Task, execute
 from deblur_core.run.settings import Settings
-from deblur_core.study.case import Case, Task, execute
 
 
 @dataclass(frozen=True)

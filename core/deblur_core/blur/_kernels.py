@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from deblur_core.arrays import Array, Shape
-from deblur_core.parallel import kernel
+from deblur_core.numerics.arrays import Array, Shape
+from deblur_core.numerics.parallel import kernel
 
 
 @kernel

@@ -5,8 +5,8 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from deblur_core.arrays import Array, Shape, window
 from deblur_core.errors import DeblurError
+from deblur_core.numerics.arrays import Array, Shape, window
 
 Boundary = Literal["unknown", "reflexive", "antireflexive", "periodic", "zero"]
 BOUNDARIES: tuple[Boundary, ...] = get_args(Boundary)

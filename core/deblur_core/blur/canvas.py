@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from deblur_core.arrays import Array, dot, window
 from deblur_core.blur.boundary import Extension
 from deblur_core.blur.fourier import fast_shape, irfft, laplacian, rfft, transfer
 from deblur_core.blur.operator import Blur
+from deblur_core.numerics.arrays import Array, dot, window
 
 _SLACK = 4  # samples between the two margins, in which opposite edges can meet smoothly
 

@@ -9,10 +9,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from deblur_core.arrays import Array, Shape, Window, read_only, window
 from deblur_core.blur.boundary import Extension
 from deblur_core.blur.fourier import fast_shape, irfft, rfft, transfer
-from deblur_core.parallel import parallel_for
+from deblur_core.numerics.arrays import Array, Shape, Window, read_only, window
+from deblur_core.numerics.parallel import parallel_for
 
 _COMPILED_FROM = 40_000  # pixels; smaller pictures are not worth loading numba for
 _MOST_TAPS = 220  # where direct sums and block FFTs take the same time

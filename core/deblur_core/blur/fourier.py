@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from deblur_core.arrays import Array, Shape
 from deblur_core.control import checkpoint
-from deblur_core.parallel import spare_cores
+from deblur_core.numerics.arrays import Array, Shape
+from deblur_core.numerics.parallel import spare_cores
 
 _THREADED_FROM = 150_000  # samples; below this, threads cost more than they save
 

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deblur_core.arrays import Array, Shape, Window, as_float, as_real, join_channels, norm, size_text, window
 from deblur_core.blur.boundary import Boundary, Extension, check_boundary
 from deblur_core.blur.convolution import Engine, Extended, Fourier, choose_engine
+from deblur_core.blur.psf import is_symmetric, normalise_psf
+from deblur_core.blur.psf import psf_center as checked_center
 from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError
-from deblur_core.psf import check
+from deblur_core.numerics.arrays import Array, Shape, Window, as_float, as_real, join_channels, norm, size_text, window
 
 
 class Operator(ABC):
@@ -68,9 +69,9 @@ class Blur(Operator):
         boundary: Boundary = "reflexive",
         psf_center: Sequence[int] | None = None,
     ) -> None:
-        self.psf = check.normalise_psf(psf)
+        self.psf = normalise_psf(psf)
         self.psf.flags.writeable = False
-        self.psf_center = check.psf_center(self.psf, psf_center)
+        self.psf_center = checked_center(self.psf, psf_center)
         self.boundary = check_boundary(boundary)
         self.shape = tuple(map(int, shape))
         axes = self.psf.ndim
@@ -107,7 +108,7 @@ class Blur(Operator):
     @property
     def symmetric(self) -> bool:
         """Whether the PSF equals its mirror image along every axis."""
-        return check.is_symmetric(self.psf, self.psf_center)
+        return is_symmetric(self.psf, self.psf_center)
 
     @cached_property
     def norm(self) -> float:

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from deblur_core.arrays import Array
 from deblur_core.blur.fourier import irfft, multiplicity, rfft, transfer
 from deblur_core.blur.operator import Blur
 from deblur_core.errors import DeblurError
+from deblur_core.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from deblur_core.batch.files import list_files, list_sidecars
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, print_table, progress_bar
 from deblur_core.io.reading import read_noted_psf
-from deblur_core.run.settings import DEFAULT_SOLVER
+from deblur_core.plugin.contract import DEFAULT_SOLVER
 
 _NAMED = 5  # skipped files, of which a folder may hold one for each picture
 

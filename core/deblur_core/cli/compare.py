@@ -6,10 +6,10 @@ import typer
 
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_table, progress_bar
+from deblur_core.compare.comparison import PRESETS, compare, method_settings
+from deblur_core.compare.report import report_html
+from deblur_core.compare.table import table_texts
 from deblur_core.io.atomic import write_bytes
-from deblur_core.study.comparison import PRESETS, compare, method_settings
-from deblur_core.study.report import report_html
-from deblur_core.study.table import table_texts
 
 
 def command(

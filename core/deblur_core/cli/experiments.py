@@ -6,11 +6,11 @@ import typer
 
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, print_table, progress_bar
+from deblur_core.compare.report import report_html
+from deblur_core.experiments.definitions import experiments, find_experiment
+from deblur_core.experiments.trials import figure, trials
 from deblur_core.io.atomic import write_bytes
-from deblur_core.study.case import Run, execute
-from deblur_core.study.definitions import experiments, find_experiment
-from deblur_core.study.experiments import figure, trials
-from deblur_core.study.report import report_html
+from deblur_core.project.case import Run, execute
 
 
 def command(

@@ -6,20 +6,20 @@ from typing import Annotated
 
 import typer
 
-from deblur_core.arrays import Array
 from deblur_core.blur.boundary import BOUNDARIES
+from deblur_core.blur.psf import normalise_psf
 from deblur_core.cli.output import note
 from deblur_core.errors import DeblurError
 from deblur_core.io.atomic import check_writable
 from deblur_core.io.picture import Picture
 from deblur_core.io.reading import read_image, read_noted_psf, split_source
+from deblur_core.io.samples import read_sample
+from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import BUILT_IN, REGISTRY
 from deblur_core.plugin.values import parse_assignments
-from deblur_core.psf.check import normalise_psf
-from deblur_core.psf.models import PsfSpec
+from deblur_core.project.case import Case
 from deblur_core.run.settings import Settings
-from deblur_core.samples import read_sample
-from deblur_core.study.case import Case
 
 Input = Annotated[str, typer.Argument(metavar="INPUT", help="An image. file.mat:b or file.fits:1 picks one array.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="Its extension names the format.")]

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
+from deblur_core.authoring.conformance import check_plugin
+from deblur_core.authoring.scaffold import create_package
 from deblur_core.cli import options
 from deblur_core.cli.output import print_json, print_table
 from deblur_core.errors import DeblurError
-from deblur_core.plugin.conformance import check_plugin
 from deblur_core.plugin.parameters import parameters
 from deblur_core.plugin.registry import BASES, REGISTRY
-from deblur_core.plugin.scaffold import create_package
 
 app = typer.Typer(invoke_without_command=True, rich_markup_mode=None)
 

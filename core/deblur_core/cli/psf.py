@@ -3,17 +3,17 @@ from typing import Annotated, Any
 
 import typer
 
-from deblur_core.arrays import Array, size_text, window
+from deblur_core.blur.psf import normalise_psf
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, progress_bar
 from deblur_core.errors import DeblurError
+from deblur_core.estimate import edit
+from deblur_core.estimate.blind import estimate_from_stars, estimate_picture
+from deblur_core.estimate.estimate import Estimate
 from deblur_core.io.reading import read_noted_psf
 from deblur_core.io.writing import check_target, save_psf
+from deblur_core.numerics.arrays import Array, size_text, window
 from deblur_core.plugin.registry import REGISTRY
-from deblur_core.psf import edit
-from deblur_core.psf.blind import estimate_from_stars, estimate_picture
-from deblur_core.psf.check import normalise_psf
-from deblur_core.psf.estimate import Estimate
 
 _FLIPS = {"horizontal": (-1,), "vertical": (-2,), "both": (-1, -2)}
 

@@ -6,8 +6,8 @@ import typer
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, progress_bar
 from deblur_core.io.writing import check_target, save_picture
-from deblur_core.run.settings import DEFAULT_SOLVER
-from deblur_core.study.case import Task, execute
+from deblur_core.plugin.contract import DEFAULT_SOLVER
+from deblur_core.project.case import Task, execute
 
 
 def command(

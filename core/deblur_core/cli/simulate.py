@@ -3,12 +3,12 @@ from typing import Annotated, Any
 
 import typer
 
+from deblur_core.blur.simulation import NOISES
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json
 from deblur_core.errors import DeblurError
 from deblur_core.io.writing import check_target, save_picture
-from deblur_core.simulation import NOISES
-from deblur_core.study.case import simulated
+from deblur_core.project.case import simulated
 
 
 def command(

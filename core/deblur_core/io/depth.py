@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from deblur_core.arrays import Array, white_level
+from deblur_core.numerics.arrays import Array, white_level
 
 _ROWS = 1 << 20  # samples converted at a time, to keep large pictures' temporaries small
 _SAMPLES = 1 << 21  # enough to find the bulk of the values

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from deblur_core.arrays import Array
 from deblur_core.io.picture import Picture
+from deblur_core.numerics.arrays import Array
 
 ORIENTATION = 274
 PREFIX = b"Exif\0\0"

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from deblur_core.arrays import Array, Shape
 from deblur_core.errors import DeblurError
 from deblur_core.io.picture import Metadata, Picture
+from deblur_core.numerics.arrays import Array, Shape
 
 _LETTERS = "PLANEAX"  # Deblur's own card: which of a stack's axes are time, depth and channel
 _GUESSES = ("", "Z", "TZ", "TZC")

@@ -9,10 +9,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from scipy import io
 
-from deblur_core.arrays import Array
 from deblur_core.errors import DeblurError, import_extra
 from deblur_core.io.left_out import left_out_notes
 from deblur_core.io.picture import ArrayInfo, Picture, assemble, check_shape
+from deblur_core.numerics.arrays import Array
 
 _NUMERIC = {"double": 8, "single": 4, "logical": 1} | {f"{u}int{8 * n}": n for u in ("", "u") for n in (1, 2, 4, 8)}
 _IMAGE, _ALPHA, _AXES = "image", "alpha", "image_axes"  # the variables that Deblur writes

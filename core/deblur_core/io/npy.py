@@ -7,10 +7,10 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 from numpy.lib import format as layout
 
-from deblur_core.arrays import Array, Shape
 from deblur_core.errors import DeblurError
 from deblur_core.io.left_out import left_out_notes
 from deblur_core.io.picture import SPREADSHEET, ArrayInfo, Picture, check_shape, from_array, with_alpha
+from deblur_core.numerics.arrays import Array, Shape
 
 
 def read_header(file: IO[bytes]) -> tuple[Shape, np.dtype[Any]]:

@@ -7,13 +7,13 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import BmpImagePlugin, GifImagePlugin, Image, ImageFile, JpegImagePlugin, WebPImagePlugin
 
-from deblur_core.arrays import Array
 from deblur_core.errors import DeblurError
 from deblur_core.io.comments import COMMENT, own_words, with_history
 from deblur_core.io.exif import PREFIX, take_orientation, upright
 from deblur_core.io.left_out import left_out_notes
 from deblur_core.io.picture import Metadata, Picture, assemble, check_size
 from deblur_core.io.xmp import upright_xmp
+from deblur_core.numerics.arrays import Array
 
 # Opened by class, since `Image.open` applies a process-wide pixel limit far below ours.
 _OPENERS: dict[bytes, Any] = {

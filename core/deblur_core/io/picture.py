@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from deblur_core.arrays import Array, Shape, size_text
 from deblur_core.errors import DeblurError
 from deblur_core.io.comments import COMMENT
+from deblur_core.numerics.arrays import Array, Shape, size_text
 
 MAX_PIXELS = 500_000_000
 MAX_BYTES = 8 * 2**30

@@ -12,9 +12,9 @@ from types import ModuleType
 
 import numpy as np
 
-from deblur_core.arrays import Array
 from deblur_core.errors import DeblurError, describe
 from deblur_core.io.picture import SPREADSHEET, ArrayInfo, Picture
+from deblur_core.numerics.arrays import Array
 
 Source = str | os.PathLike[str]
 

@@ -10,7 +10,6 @@ import numpy as np
 import tifffile
 from tifffile import PHOTOMETRIC
 
-from deblur_core.arrays import Array
 from deblur_core.errors import DeblurError
 from deblur_core.io import raw, tiff_calibration, tiff_exif
 from deblur_core.io.comments import own_words
@@ -18,6 +17,7 @@ from deblur_core.io.exif import ORIENTATION, upright
 from deblur_core.io.picture import ArrayInfo, Metadata, Picture, assemble, check_shape
 from deblur_core.io.tiff_writing import BLOCKS
 from deblur_core.io.xmp import upright_xmp
+from deblur_core.numerics.arrays import Array
 
 _DNG_VERSION = 50706
 _UNREAD = {

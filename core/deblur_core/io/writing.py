@@ -10,11 +10,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deblur_core.arrays import Array, as_float, as_real
 from deblur_core.errors import DeblurError
 from deblur_core.io.atomic import atomic_write, check_writable
 from deblur_core.io.depth import display_range, finite_extremes, quantise, reduce_to_8_bits
 from deblur_core.io.picture import Picture, from_array
+from deblur_core.numerics.arrays import Array, as_float, as_real
 
 Depth = Literal["8", "16", "float"]
 

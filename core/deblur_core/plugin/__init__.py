@@ -1,1 +1,1 @@
-"""The plugin contract, discovery and the conformance kit."""
+"""The plugin contract, discovery, and parameters as data."""

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from pydantic import (
@@ -17,13 +17,12 @@ from pydantic import (
 )
 from pydantic_core import PydanticKnownError
 
-from deblur_core.arrays import Array
 from deblur_core.blur.boundary import BOUNDARIES, Boundary
-
-if TYPE_CHECKING:
-    from deblur_core.run.problem import Problem
+from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.problem import Problem
 
 CONTRACT = 1
+DEFAULT_SOLVER = "auto"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,7 +128,7 @@ class Plugin(BaseModel):
 
 
 class _Tunable(Plugin):
-    def automatic(self, problem: "Problem") -> Mapping[str, object]:
+    def automatic(self, problem: Problem) -> Mapping[str, object]:
         """A value, or a `Search`, for each field that may be None. Only those left None are used."""
         return {}
 
@@ -138,7 +137,7 @@ class Solver(_Tunable):
     """A restoration method. Implement `iterate`; the runner owns the loop."""
 
     @abstractmethod
-    def iterate(self, problem: "Problem") -> Iterator[Step]:
+    def iterate(self, problem: Problem) -> Iterator[Step]:
         """Yield a `Step` an iteration. Return only when no more can follow, with the reason if you like."""
 
     def stop_rule(self) -> StopRule:

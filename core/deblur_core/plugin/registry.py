@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Literal
 
 from deblur_core.errors import DeblurError, describe_fault
-from deblur_core.plugin.contract import CONTRACT, Denoiser, Plugin, PsfModel, Solver
+from deblur_core.plugin.contract import CONTRACT, DEFAULT_SOLVER, Denoiser, Plugin, PsfModel, Solver
 from deblur_core.plugin.files import plugins_in
 from deblur_core.plugin.parameters import parameters
-from deblur_core.run.settings import DEFAULT_SOLVER
 
 Kind = Literal["solver", "denoiser", "psf"]
 BASES: dict[Kind, type[Plugin]] = {"solver": Solver, "denoiser": Denoiser, "psf": PsfModel}

@@ -1,1 +1,1 @@
-"""The problem, the one iteration loop, and the services around it."""
+"""The one iteration loop, and the services around it."""

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deblur_core import light
-from deblur_core.arrays import Array, Window, subsample
+from deblur_core.capture import light
+from deblur_core.capture.highlights import Lights
 from deblur_core.control import Control, controlled_by
-from deblur_core.fused import blockwise
-from deblur_core.highlights import Lights
+from deblur_core.numerics.arrays import Array, Window, subsample
+from deblur_core.numerics.fused import blockwise
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from deblur_core.arrays import Array, norm, planes, read_only
 from deblur_core.control import Cancelled, checkpoint, report
-from deblur_core.fused import blockwise
+from deblur_core.numerics.arrays import Array, norm, planes, read_only
+from deblur_core.numerics.fused import blockwise
+from deblur_core.plugin.problem import Problem
 from deblur_core.run.finish import AS_IT_IS, Finish
 from deblur_core.run.method import Method, NotFinite
-from deblur_core.run.problem import Problem
 from deblur_core.run.steps import State, states
 from deblur_core.run.stopping import CANCELLED, Stopper
 

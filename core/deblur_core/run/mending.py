@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from deblur_core.arrays import Array, Window, planes, white_level
 from deblur_core.blur.operator import Blur
+from deblur_core.capture.defects import fill_in, find_impulses, find_missing, inside_border
+from deblur_core.capture.highlights import Clipping, find_clipping, take_out_lights
+from deblur_core.capture.light import curve_evidence, may_be_srgb
 from deblur_core.control import checkpoint, stage
-from deblur_core.defects import fill_in, find_impulses, find_missing, inside_border
-from deblur_core.fused import blockwise
-from deblur_core.highlights import Clipping, find_clipping, take_out_lights
-from deblur_core.light import curve_evidence, may_be_srgb
-from deblur_core.regions import spread_windows
+from deblur_core.numerics.arrays import Array, Window, planes, white_level
+from deblur_core.numerics.fused import blockwise
+from deblur_core.numerics.regions import spread_windows
 from deblur_core.run.finish import Finish, Tones
 
 # Pictures that were blurred after their tone curve seldom reach these. Fine dark print, mostly grey, comes nearest.

@@ -6,10 +6,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from deblur_core.arrays import Array, join_channels, planes
 from deblur_core.blur.boundary import Boundary
 from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError, blame
+from deblur_core.numerics.arrays import Array, join_channels, planes
 from deblur_core.plugin.contract import Denoiser, Plugin, Solver, Traits
 from deblur_core.plugin.parameters import configure, values_of
 from deblur_core.plugin.registry import BASES, REGISTRY, Kind, name_of

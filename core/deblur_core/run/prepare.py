@@ -5,16 +5,16 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deblur_core.arrays import Array, as_real, float_type, size_text, value_range
 from deblur_core.blur.operator import Blur, Operator
+from deblur_core.blur.psf import normalise_psf, psf_center, trim_psf
+from deblur_core.capture.noise import estimate_noise
 from deblur_core.control import report
 from deblur_core.errors import DeblurError
-from deblur_core.noise import estimate_noise
-from deblur_core.psf.check import normalise_psf, psf_center, trim_psf
+from deblur_core.numerics.arrays import Array, as_real, float_type, size_text, value_range
+from deblur_core.plugin.problem import Problem
 from deblur_core.run.finish import Finish
 from deblur_core.run.mending import Mending
 from deblur_core.run.method import Method
-from deblur_core.run.problem import Problem
 from deblur_core.run.settings import Settings
 
 _SAFE_IN_FLOAT32 = (1e-5, 1e6)  # solvers form fourth powers of the values

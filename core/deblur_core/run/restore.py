@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deblur_core.arrays import Array, as_real, float_type, subsample, value_range
 from deblur_core.blur.boundary import Boundary
 from deblur_core.blur.operator import Blur, Operator
+from deblur_core.blur.psf import off_centre_note
 from deblur_core.control import Cancelled, Control, controlled_by, report
 from deblur_core.errors import OUT_OF_MEMORY, DeblurError
-from deblur_core.plugin.contract import Denoiser, Solver
-from deblur_core.psf.check import off_centre_note
+from deblur_core.numerics.arrays import Array, as_real, float_type, subsample, value_range
+from deblur_core.plugin.contract import DEFAULT_SOLVER, Denoiser, Solver
 from deblur_core.run.loop import OnStep, Outcome, iterate
 from deblur_core.run.method import Method
 from deblur_core.run.prepare import check_truth, make_operator, make_problem
-from deblur_core.run.settings import DEFAULT_SOLVER, Settings, Stop
+from deblur_core.run.settings import Settings, Stop
 from deblur_core.run.stopping import CANCELLED, Stopper
 from deblur_core.run.tiles import cut_boundary, plan_tiles, sample_of
 from deblur_core.run.tiling import TiledRun

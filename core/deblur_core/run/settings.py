@@ -7,10 +7,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from deblur_core.blur.boundary import Boundary
 from deblur_core.errors import DeblurError, describe
+from deblur_core.plugin.contract import DEFAULT_SOLVER
 
 Stop = Literal["auto", "discrepancy", "change", "none"]
 STOPS: tuple[Stop, ...] = get_args(Stop)
-DEFAULT_SOLVER = "auto"
 
 
 class Settings(BaseModel):

@@ -8,13 +8,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from deblur_core.arrays import Array, join_channels, norm, planes
 from deblur_core.blur.canvas import Canvas
 from deblur_core.blur.operator import Blur, Operator
 from deblur_core.errors import DeblurError, blame, describe_fault
+from deblur_core.numerics.arrays import Array, join_channels, norm, planes
 from deblur_core.plugin.contract import Step
+from deblur_core.plugin.problem import Problem, channel_of, with_image
 from deblur_core.run.method import Method, WrongShape, checked_output
-from deblur_core.run.problem import Problem, channel_of, with_image
 
 _SEED = 0xCA9FA5
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deblur_core.arrays import Array, Shape
 from deblur_core.blur.boundary import Boundary
 from deblur_core.blur.operator import Blur
-from deblur_core.regions import typical_window
+from deblur_core.numerics.arrays import Array, Shape
+from deblur_core.numerics.regions import typical_window
+from deblur_core.plugin.problem import Problem, part_of
 from deblur_core.run.method import Method
-from deblur_core.run.problem import Problem, part_of
 
 DEFAULT_MEMORY_MB = 1024
 _SAMPLE_PIXELS = 384**2

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from deblur_core.arrays import Array, Window, dot, join_channels, planes, read_only
 from deblur_core.control import checkpoint, stage
-from deblur_core.regions import spread_windows
+from deblur_core.numerics.arrays import Array, Window, dot, join_channels, planes, read_only
+from deblur_core.numerics.regions import spread_windows
+from deblur_core.plugin.problem import Problem, part_of, with_image
 from deblur_core.run.finish import Finish
 from deblur_core.run.loop import OnStep, Outcome, Progress, iterate
 from deblur_core.run.method import Method
-from deblur_core.run.problem import Problem, part_of, with_image
 from deblur_core.run.stopping import CANCELLED, Stopper
 from deblur_core.run.tiles import Tile, cut_boundary, sample_of
 
@@ -75,7 +75,8 @@ class TiledRun:
                 if self._restore(tile, Stopper(pilot.iterations)) == CANCELLED:
                     reason = CANCELLED
                     break
-        curves = {"residual": []} | {name: values.tolist() for name, values in self._curves.history().items()}
+        curves = {name: values.tolist() for name, values in self._curves.history().items()}
+        curves.setdefault("residual", [])
         return Outcome(self._mosaic, len(curves["residual"]), curves, reason)
 
     def _restore(self, tile: Tile, stopper: Stopper) -> str:

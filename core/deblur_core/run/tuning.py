@@ -12,16 +12,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from deblur_core.arrays import Array, dot, join_channels, planes
 from deblur_core.blur.fourier import irfft, laplacian, rfft, transfer
 from deblur_core.blur.operator import Blur
 from deblur_core.control import checkpoint, stage
 from deblur_core.errors import blame
+from deblur_core.numerics.arrays import Array, dot, join_channels, planes
 from deblur_core.plugin.contract import Search
 from deblur_core.plugin.parameters import parameters
+from deblur_core.plugin.problem import Problem, channel_of
 from deblur_core.run.loop import iterate
 from deblur_core.run.method import DENOISER, Method, NotFinite
-from deblur_core.run.problem import Problem, channel_of
 from deblur_core.run.steps import as_given
 from deblur_core.run.stopping import Stopper
 

@@ -1,1 +1,1 @@
-"""Denoisers, one method a file. Modules that start with an underscore hold compiled kernels."""
+"""Denoisers, one method a file."""

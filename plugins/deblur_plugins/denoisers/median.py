@@ -3,7 +3,7 @@ from pydantic import Field
 
 from deblur_core import Denoiser, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins._bands import over_rows
+from deblur_plugins.parts.bands import over_rows
 
 
 class Median(Denoiser):
@@ -15,7 +15,7 @@ class Median(Denoiser):
 
     def __call__(self, image: Array, sigma: float) -> Array:
         if self.size == 3 and image.ndim == 2 and image.dtype.kind == "f":
-            from deblur_plugins.denoisers._window_kernels import median3
+            from deblur_plugins.parts.kernels.windows import median3
 
             out = np.empty(image.shape, image.dtype)
             over_rows(median3, out, np.pad(np.ascontiguousarray(image), 1))

@@ -3,7 +3,7 @@ from pydantic import Field
 
 from deblur_core import Denoiser, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins._patches import PatchGroups
+from deblur_plugins.parts.patches import PatchGroups
 
 
 class NonLocal(Denoiser):

@@ -3,7 +3,7 @@ from pydantic import Field
 
 from deblur_core import Denoiser, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins._bands import over_rows
+from deblur_plugins.parts.bands import over_rows
 
 
 class TotalVariation(Denoiser):
@@ -18,7 +18,7 @@ class TotalVariation(Denoiser):
     iterations: int = Field(25, ge=1, le=2000, description="Inner iterations")
 
     def __call__(self, image: Array, sigma: float) -> Array:
-        from deblur_plugins.denoisers._tv_kernels import dual_step, primal
+        from deblur_plugins.parts.kernels.tv_denoising import dual_step, primal
 
         image = np.array(image, np.result_type(image, np.float32), order="C")
         real = image.dtype.type

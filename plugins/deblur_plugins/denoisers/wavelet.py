@@ -3,7 +3,7 @@ from pydantic import Field
 
 from deblur_core import Denoiser, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins._wavelets import Family, Rule, analyse, band_sigmas, shrink, usable_levels
+from deblur_plugins.parts.wavelets import Family, Rule, analyse, band_sigmas, shrink, usable_levels
 
 _USUAL_THRESHOLDS = {"soft": 1.5, "garrote": 2.2, "hard": 3.2}
 
@@ -33,7 +33,7 @@ class Wavelet(Denoiser):
         factor = _USUAL_THRESHOLDS[self.rule] if self.threshold is None else self.threshold
         sigmas = band_sigmas(noise, image.shape, self.wavelet, levels)
         if self.wavelet == "haar" and image.ndim == 2 and not self.decimated:
-            from deblur_plugins.denoisers._haar_kernels import shrink_haar
+            from deblur_plugins.parts.kernels.haar import shrink_haar
 
             cuts = factor * np.array([[level[key] for key in ("ad", "da", "dd")] for level in sigmas])
             return shrink_haar(image, cuts, self.rule)

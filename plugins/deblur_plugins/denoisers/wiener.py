@@ -5,7 +5,7 @@ from pydantic import Field
 
 from deblur_core import Denoiser, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins._bands import over_rows
+from deblur_plugins.parts.bands import over_rows
 
 
 class LocalWiener(Denoiser):
@@ -19,7 +19,7 @@ class LocalWiener(Denoiser):
     )
 
     def __call__(self, image: Array, sigma: float) -> Array:
-        from deblur_plugins.denoisers._window_kernels import local_moments, pull_to_mean
+        from deblur_plugins.parts.kernels.windows import local_moments, pull_to_mean
 
         image = np.array(image, np.result_type(image, np.float32), order="C")
         mean, variance = np.empty_like(image), np.empty_like(image)

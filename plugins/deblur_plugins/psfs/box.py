@@ -3,7 +3,7 @@ from pydantic import Field
 
 from deblur_core import PsfModel, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins.psfs._grid import covering, offsets
+from deblur_plugins.parts.psf_grid import covering, offsets
 
 
 class Box(PsfModel):

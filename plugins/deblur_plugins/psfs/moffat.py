@@ -3,7 +3,7 @@ from pydantic import Field
 
 from deblur_core import PsfModel, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins.psfs._grid import MAX_SIZE, covering, offsets
+from deblur_plugins.parts.psf_grid import MAX_SIZE, covering, offsets
 
 
 class Moffat(PsfModel):

@@ -1,1 +1,1 @@
-"""Solvers, one method a file. Modules that start with an underscore hold shared parts."""
+"""Solvers, one method a file."""

@@ -2,8 +2,8 @@ from collections.abc import Iterator
 
 from deblur_core import Problem, Step, Traits
 from deblur_core.toolkit import norm
-from deblur_plugins.solvers._approximated_tikhonov import ApproximatedTikhonov, Preconditioner
-from deblur_plugins.solvers._families import KRYLOV
+from deblur_plugins.parts.approximated_tikhonov import ApproximatedTikhonov, Preconditioner
+from deblur_plugins.parts.families import KRYLOV
 
 
 class AitGp(ApproximatedTikhonov):

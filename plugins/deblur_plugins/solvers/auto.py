@@ -6,11 +6,11 @@ from pydantic import Field
 
 from deblur_core import Problem, Step, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins._patches import PatchGroups
-from deblur_plugins.solvers import _half_quadratic, _tv_admm
-from deblur_plugins.solvers._data_fit import DataFit
-from deblur_plugins.solvers._families import RECOMMENDED
-from deblur_plugins.solvers._splitting import Splitting
+from deblur_plugins.parts.families import RECOMMENDED
+from deblur_plugins.parts.patches import PatchGroups
+from deblur_plugins.parts.splitting import half_quadratic, tv_admm
+from deblur_plugins.parts.splitting.data_fit import DataFit
+from deblur_plugins.parts.splitting.options import Splitting
 from deblur_plugins.solvers.tv import Tv
 
 _RADIUS = 12
@@ -38,7 +38,7 @@ class Auto(Splitting):
     quality: Literal["quick", "best"] = Field("best", description="Best takes about three times as long")
 
     def iterate(self, problem: Problem) -> Iterator[Step]:
-        iterations = _tv_admm.usual_iterations(problem, self.nonnegative, self.stars)
+        iterations = tv_admm.usual_iterations(problem, self.nonnegative, self.stars)
         if self.quality == "quick" or self.stars or problem.convolution.psf.ndim != 2:
             return Tv(iterations=iterations, **self.model_dump(exclude={"quality"})).iterate(problem)
         fit = DataFit(self, problem)
@@ -53,4 +53,4 @@ class Auto(Splitting):
                 groups = PatchGroups(x, _RADIUS, _PHASES[round_ % len(_PHASES)])
             return groups.filter(x, _THRESHOLD * level)
 
-        return _half_quadratic.steps(fit, denoise, iterations, steps)
+        return half_quadratic.steps(fit, denoise, iterations, steps)

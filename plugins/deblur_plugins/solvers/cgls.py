@@ -2,7 +2,7 @@ from collections.abc import Generator
 
 from deblur_core import Problem, Solver, Step, Traits
 from deblur_core.toolkit import add_scaled, dot, norm, scale_and_add
-from deblur_plugins.solvers._families import KRYLOV
+from deblur_plugins.parts.families import KRYLOV
 
 
 class Cgls(Solver):

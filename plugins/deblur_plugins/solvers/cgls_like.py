@@ -2,8 +2,8 @@ from collections.abc import Generator
 
 from deblur_core import Problem, Step, Traits
 from deblur_core.toolkit import add_scaled, dot, norm, scale_and_add
-from deblur_plugins.solvers._families import FILTERED
-from deblur_plugins.solvers._huang import FILTERED_AWAY, FilteredResidual
+from deblur_plugins.parts.families import FILTERED
+from deblur_plugins.parts.huang import FILTERED_AWAY, FilteredResidual
 
 
 class CglsLike(FilteredResidual):

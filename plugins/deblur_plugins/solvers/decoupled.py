@@ -4,8 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from deblur_core import Problem, Search, Solver, Step, StopRule, Traits
-from deblur_plugins.solvers._deblurring_step import DeblurringStep
-from deblur_plugins.solvers._families import SPARSE
+from deblur_plugins.parts.deblurring_step import DeblurringStep
+from deblur_plugins.parts.families import SPARSE
 from deblur_plugins.solvers.forward import forward_estimate, usual_alpha
 
 

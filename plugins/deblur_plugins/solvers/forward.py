@@ -5,11 +5,11 @@ from pydantic import Field
 
 from deblur_core import Problem, Solver, Step, StopRule, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins._wavelets import analyse, band_sigmas, usable_levels
 from deblur_plugins.denoisers.wavelet import Wavelet
-from deblur_plugins.solvers._deblurring_step import DeblurringStep
-from deblur_plugins.solvers._families import SPARSE
-from deblur_plugins.solvers._spectral import DIRECT
+from deblur_plugins.parts.deblurring_step import DeblurringStep
+from deblur_plugins.parts.families import SPARSE
+from deblur_plugins.parts.spectral import DIRECT
+from deblur_plugins.parts.wavelets import analyse, band_sigmas, usable_levels
 
 
 class Forward(Solver):

@@ -5,8 +5,8 @@ from pydantic import Field
 
 from deblur_core import Problem, Solver, Step, StopRule, Traits
 from deblur_core.toolkit import Array, add_scaled
-from deblur_plugins.solvers._families import KRYLOV
-from deblur_plugins.solvers._krylov import EXHAUSTED, combine, orthogonalise, unit
+from deblur_plugins.parts.families import KRYLOV
+from deblur_plugins.parts.krylov import EXHAUSTED, combine, orthogonalise, unit
 
 
 class Hybr(Solver):

@@ -2,9 +2,9 @@ from collections.abc import Iterator
 
 from deblur_core import Problem, Step, Traits
 from deblur_core.toolkit import norm
-from deblur_plugins.solvers._families import SPARSE
-from deblur_plugins.solvers._frames import make_frame
-from deblur_plugins.solvers._shrinkage import Shrinkage
+from deblur_plugins.parts.families import SPARSE
+from deblur_plugins.parts.frames import make_frame
+from deblur_plugins.parts.shrinkage import Shrinkage
 
 
 class Ista(Shrinkage):

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from deblur_core import Problem, Solver, Step, StopRule, Traits
 from deblur_core.toolkit import Array, add_scaled, norm, scale_and_add
-from deblur_plugins.solvers._families import KRYLOV
-from deblur_plugins.solvers._krylov import EXHAUSTED, unit
+from deblur_plugins.parts.families import KRYLOV
+from deblur_plugins.parts.krylov import EXHAUSTED, unit
 
 
 class Lsmr(Solver):

@@ -4,8 +4,8 @@ import numpy as np
 
 from deblur_core import Problem, Solver, Step, Traits
 from deblur_core.toolkit import add_scaled, norm
-from deblur_plugins.solvers._families import KRYLOV
-from deblur_plugins.solvers._huang import feasible_step, positive_start
+from deblur_plugins.parts.families import KRYLOV
+from deblur_plugins.parts.huang import feasible_step, positive_start
 
 
 class Mrnsd(Solver):

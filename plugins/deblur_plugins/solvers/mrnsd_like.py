@@ -4,8 +4,8 @@ import numpy as np
 
 from deblur_core import Problem, Step, Traits
 from deblur_core.toolkit import add_scaled, norm
-from deblur_plugins.solvers._families import FILTERED
-from deblur_plugins.solvers._huang import FILTERED_AWAY, FilteredResidual, feasible_step, positive_start
+from deblur_plugins.parts.families import FILTERED
+from deblur_plugins.parts.huang import FILTERED_AWAY, FilteredResidual, feasible_step, positive_start
 
 
 class MrnsdLike(FilteredResidual):

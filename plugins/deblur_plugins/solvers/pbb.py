@@ -4,7 +4,7 @@ import numpy as np
 
 from deblur_core import Problem, Solver, Step, Traits
 from deblur_core.toolkit import dot, norm
-from deblur_plugins.solvers._families import NONNEGATIVE
+from deblur_plugins.parts.families import NONNEGATIVE
 
 
 class Pbb(Solver):

@@ -5,10 +5,10 @@ from pydantic import Field
 
 from deblur_core import Problem, Step, Traits
 from deblur_core.toolkit import norm
-from deblur_plugins.solvers._approximated_tikhonov import ApproximatedTikhonov, Preconditioner
-from deblur_plugins.solvers._contrast import sharp_contrast
-from deblur_plugins.solvers._families import SPARSE
-from deblur_plugins.solvers._frames import analyse_framelet, synthesise_framelet
+from deblur_plugins.parts.approximated_tikhonov import ApproximatedTikhonov, Preconditioner
+from deblur_plugins.parts.families import SPARSE
+from deblur_plugins.parts.frames import analyse_framelet, synthesise_framelet
+from deblur_plugins.parts.splitting.contrast import sharp_contrast
 
 
 class Pista(ApproximatedTikhonov):

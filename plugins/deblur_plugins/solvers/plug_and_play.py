@@ -5,10 +5,10 @@ from pydantic import Field
 
 from deblur_core import Problem, Step, Traits
 from deblur_core.toolkit import Array
-from deblur_plugins.solvers import _half_quadratic, _tv_admm
-from deblur_plugins.solvers._data_fit import DataFit
-from deblur_plugins.solvers._families import RECOMMENDED
-from deblur_plugins.solvers._splitting import Splitting
+from deblur_plugins.parts.families import RECOMMENDED
+from deblur_plugins.parts.splitting import half_quadratic, tv_admm
+from deblur_plugins.parts.splitting.data_fit import DataFit
+from deblur_plugins.parts.splitting.options import Splitting
 
 
 class PlugAndPlay(Splitting):
@@ -40,6 +40,6 @@ class PlugAndPlay(Splitting):
             clean = (problem.denoise(image * scale + offset, self.strength * level * scale) - offset) / scale
             return (np.moveaxis(clean, -1, 0) if problem.colour else clean[None]).astype(np.float32, order="C")
 
-        return _half_quadratic.steps(
-            fit, denoise, _tv_admm.usual_iterations(problem, self.nonnegative, self.stars), self.steps
+        return half_quadratic.steps(
+            fit, denoise, tv_admm.usual_iterations(problem, self.nonnegative, self.stars), self.steps
         )

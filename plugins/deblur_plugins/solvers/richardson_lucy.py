@@ -5,7 +5,7 @@ from pydantic import Field
 
 from deblur_core import Problem, Solver, Step, Traits
 from deblur_core.toolkit import Array, blockwise, dot
-from deblur_plugins.solvers._families import CLASSIC
+from deblur_plugins.parts.families import CLASSIC
 
 _BARELY_SEEN = 0.05  # margin pixels with less of their light in the frame take shorter steps
 

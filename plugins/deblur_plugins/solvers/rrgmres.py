@@ -6,8 +6,8 @@ from pydantic import Field
 
 from deblur_core import Blur, Problem, Solver, Step, Traits
 from deblur_core.toolkit import norm
-from deblur_plugins.solvers._families import KRYLOV
-from deblur_plugins.solvers._krylov import EXHAUSTED, combine, orthogonalise, unit
+from deblur_plugins.parts.families import KRYLOV
+from deblur_plugins.parts.krylov import EXHAUSTED, combine, orthogonalise, unit
 
 
 class Rrgmres(Solver):

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from deblur_core import Problem, Solver, Step, Traits
 from deblur_core.toolkit import norm
-from deblur_plugins.solvers._families import NONNEGATIVE
-from deblur_plugins.solvers._trust_region import Model, newton_step
+from deblur_plugins.parts.families import NONNEGATIVE
+from deblur_plugins.parts.trust_region import Model, newton_step
 
 _PATIENCE = 6  # rejected steps in a row that make a stall
 

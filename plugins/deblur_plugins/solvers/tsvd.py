@@ -4,8 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from deblur_core import Problem, Step, Traits
-from deblur_plugins.solvers._families import SPECTRAL
-from deblur_plugins.solvers._spectral import DIRECT, SpectralFilter
+from deblur_plugins.parts.families import SPECTRAL
+from deblur_plugins.parts.spectral import DIRECT, SpectralFilter
 
 
 class Tsvd(SpectralFilter):

@@ -3,10 +3,10 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from deblur_core import Problem, Step, Traits
-from deblur_plugins.solvers import _tv_admm
-from deblur_plugins.solvers._data_fit import DataFit
-from deblur_plugins.solvers._families import RECOMMENDED
-from deblur_plugins.solvers._splitting import DONE, Splitting
+from deblur_plugins.parts.families import RECOMMENDED
+from deblur_plugins.parts.splitting import tv_admm
+from deblur_plugins.parts.splitting.data_fit import DataFit
+from deblur_plugins.parts.splitting.options import DONE, Splitting
 
 
 class Tv(Splitting):
@@ -33,12 +33,10 @@ class Tv(Splitting):
     def automatic(self, problem: Problem) -> dict[str, object]:
         found = super().automatic(problem)
         used = found | self.model_dump(exclude_none=True)
-        return found | {
-            "iterations": _tv_admm.usual_iterations(problem, bool(used["nonnegative"]), bool(used["stars"]))
-        }
+        return found | {"iterations": tv_admm.usual_iterations(problem, bool(used["nonnegative"]), bool(used["stars"]))}
 
     def iterate(self, problem: Problem) -> Iterator[Step]:
         assert self.iterations is not None
         fit = DataFit(self, problem)
-        for count, (x, blurred) in enumerate(_tv_admm.iterates(fit, self.weight * _tv_admm.usual_weight(fit)), 1):
+        for count, (x, blurred) in enumerate(tv_admm.iterates(fit, self.weight * tv_admm.usual_weight(fit)), 1):
             yield fit.step(x, blurred, DONE if count >= self.iterations else "")

@@ -5,8 +5,8 @@ from pydantic import Field
 
 from deblur_core import Problem, Solver, Step, StopRule, Traits
 from deblur_core.toolkit import diagonalise, laplacian
-from deblur_plugins.solvers._families import CLASSIC
-from deblur_plugins.solvers._spectral import DIRECT, least_on_log_scale
+from deblur_plugins.parts.families import CLASSIC
+from deblur_plugins.parts.spectral import DIRECT, least_on_log_scale
 
 
 class Wiener(Solver):

@@ -1,0 +1,185 @@
+"""Checking that a plugin keeps the contract, and saying how to mend it if not."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from deblur_core.blur.operator import Blur
+from deblur_core.errors import DeblurError, blame, describe
+from deblur_core.numerics.arrays import Array, Shape, norm
+from deblur_core.plugin.contract import Denoiser, Plugin, PsfModel, Solver
+from deblur_core.plugin.parameters import configure, parameters
+from deblur_core.plugin.psf_spec import rendered
+from deblur_core.plugin.registry import Entry, name_of
+from deblur_core.run.method import NotFinite, WrongShape, checked_output
+from deblur_core.run.restore import restore
+
+_SIGMA = 0.01
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    fault: str = ""
+    advice: str = ""
+
+    def __str__(self) -> str:
+        if not self.fault:
+            return f"ok   {self.check}"
+        return "\n     ".join(f"FAIL {self.check}: {self.fault}\n{self.advice}".strip().splitlines())
+
+
+def _require(condition: object, fault: str) -> None:
+    if not condition:
+        raise DeblurError(fault)
+
+
+@contextmanager
+def _given(condition: str) -> Iterator[None]:
+    try:
+        yield
+    except DeblurError as error:
+        error.args = (f"With {condition}: {error}",)  # in place, since its type chooses the advice
+        raise
+
+
+class _Trial:
+    """Runs one plugin of any kind on small pictures."""
+
+    def __init__(self, plugin: Plugin) -> None:
+        self.plugin, self.label = plugin, f"plugin {name_of(plugin)!r}"
+        self.axes = 2 if 2 in plugin.traits.dimensions else plugin.traits.dimensions[0]
+        self.psf = np.random.default_rng(0).random((3,) * self.axes) + np.pad(np.full((1,) * self.axes, 2), 1)
+
+    def picture(self, sides: Shape = (32, 32), dtype: type = np.float32, colour: bool = False) -> Array:
+        shape = (*(8, *sides)[-self.axes :], *(3,) * colour)
+        random = np.random.default_rng(1)
+        blocks = random.random([n // 6 + 1 for n in shape])[np.ix_(*(np.arange(n) // 6 for n in shape))]
+        return np.asarray(Blur(self.psf, shape).apply(blocks) + random.normal(0, _SIGMA, shape), dtype)
+
+    def output(self, image: Array, scale: float = 1, plugin: Plugin | None = None, **options: object) -> Array:
+        plugin = plugin or self.plugin
+        if isinstance(plugin, Solver):
+            return restore(image, self.psf, plugin, noise_sigma=_SIGMA * scale, max_iterations=4, **options).image  # type: ignore[arg-type]
+        with blame(self.label), np.errstate(all="ignore"):
+            if isinstance(plugin, PsfModel):
+                psf = rendered(plugin, self.label)
+                _require(psf.ndim in (2, 3), f"render() gave {psf.ndim} axes.")
+                return psf
+            assert isinstance(plugin, Denoiser)
+            return checked_output(self.label, plugin(image, _SIGMA * scale), image)
+
+    def finite(self, *arguments: object, **options: object) -> None:
+        if not np.isfinite(self.output(*arguments, **options)).all():  # type: ignore[arg-type]
+            raise NotFinite("The output holds NaN or infinity.")
+
+    def runs(self) -> None:
+        self.finite(self.picture())
+
+    def colour_and_boundaries(self) -> None:
+        if self.plugin.traits.joint_colour or (isinstance(self.plugin, Solver) and self.axes == 2):
+            with _given("colour"):
+                self.output(self.picture(colour=True))
+        for boundary in self.plugin.traits.boundaries if isinstance(self.plugin, Solver) else ():
+            with _given(f"the {boundary} boundary"):
+                self.output(self.picture(), boundary=boundary)
+
+    def dtype(self) -> None:
+        for dtype in (np.float32, np.float64):
+            found = self.output(self.picture(dtype=dtype)).dtype
+            _require(found == dtype, f"{np.dtype(dtype)} went in and {found} came out.")
+
+    def finite_output(self) -> None:
+        for image in (self.picture(), np.zeros_like(self.picture()), self.picture() - 0.5):
+            self.finite(image)
+
+    def input_unchanged(self) -> None:
+        self.output(image := self.picture())
+        _require(np.array_equal(image, self.picture()), "The image that was passed in has changed.")
+
+    def odd_sizes(self) -> None:
+        for sides in ((31, 17), (9, 46)):
+            self.finite(self.picture(sides))
+
+    def value_ranges(self) -> None:
+        image = self.picture()
+        usual = self.output(image.copy())
+        for scale in (2.0**-13, 2.0**16):
+            difference = norm(self.output(image * scale, scale) / scale - usual) / norm(image)
+            _require(
+                difference < 0.02, f"With values {scale:.0e} times as large, the result differs by {difference:.0%}."
+            )
+
+    def parameter_bounds(self) -> None:
+        for parameter in parameters(type(self.plugin)):
+            limits = [parameter.nearest(limit) for limit in (parameter.low, parameter.high) if math.isfinite(limit)]
+            for value in (*limits, *parameter.choices, *(True, False) * (parameter.type == "boolean")):
+                with _given(f"{parameter.name}={value}"):
+                    self.finite(self.picture(), plugin=configure(self.plugin, {parameter.name: value}, self.label))
+
+    def determinism(self) -> None:
+        first, second = (self.output(self.picture()) for _ in range(2))
+        _require(np.array_equal(first, second, equal_nan=True), "Two identical calls gave different results.")
+
+
+_SHAPE = "Return an array shaped like the image; from a solver, yield Steps shaped problem.blur.domain."
+_FINITE = "Guard divisions, roots and logarithms against zero and negative values."
+_UNCHANGED = "Work on a copy, and avoid operators such as += on the argument."
+_CHECKS: tuple[tuple[Callable[[_Trial], None], bool, str], ...] = (  # the flag: it applies to PSF models too
+    (_Trial.colour_and_boundaries, False, "Declare in Traits (boundaries, joint_colour) only what works."),
+    (_Trial.dtype, False, "End with .astype(image.dtype)."),
+    (_Trial.finite_output, True, _FINITE),
+    (_Trial.input_unchanged, False, _UNCHANGED),
+    (_Trial.odd_sizes, False, "Pad to the size that the method needs, and crop the result."),
+    (_Trial.value_ranges, False, "Express thresholds through sigma or problem.scale, and do not clip to 0..1."),
+    (_Trial.parameter_bounds, True, "Narrow the field's bounds (ge, gt, le, lt) to the values that work."),
+    (_Trial.determinism, True, "Draw from np.random.default_rng with a fixed seed, and keep no state between calls."),
+)
+
+
+def _first_failure(error: BaseException) -> Finding:
+    """Any fault can end the first trial, so the error itself says which check has failed."""
+    fault = describe(error)
+    if isinstance(error, WrongShape):
+        return Finding("shape", fault, _SHAPE)
+    if isinstance(error, NotFinite):
+        return Finding("finite output", fault, _FINITE)
+    if isinstance(error.__cause__, ValueError) and "read-only" in fault:
+        return Finding("input unchanged", fault, _UNCHANGED)
+    return Finding("runs", fault)
+
+
+def _instance(given: Entry | type[Plugin] | Plugin) -> Plugin:
+    if isinstance(given, Plugin):
+        return given
+    model = given.plugin if isinstance(given, Entry) else given
+    parameters(model)  # refuses bad defaults, and types that no form can show
+    return model()
+
+
+def check_plugin(given: Entry | type[Plugin] | Plugin) -> Iterator[Finding]:
+    """Stops early if the plugin does not load or run at all, since the rest would only repeat that."""
+    try:
+        trial = _Trial(_instance(given))
+    except DeblurError as error:
+        yield Finding("loads", str(error))
+        return
+    try:
+        trial.runs()
+    except (DeblurError, MemoryError) as error:
+        yield _first_failure(error)
+        return
+    yield from (Finding("runs"), Finding("shape"))
+    for check, for_models, advice in _CHECKS:
+        if isinstance(trial.plugin, PsfModel) and not for_models:
+            continue
+        name = check.__name__.replace("_", " ")
+        try:
+            check(trial)
+        except (DeblurError, MemoryError) as error:
+            yield Finding(name, describe(error), advice)
+        else:
+            yield Finding(name)

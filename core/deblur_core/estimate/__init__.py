@@ -1,0 +1,1 @@
+"""Finding the blur: gathering candidates from estimator plugins, and judging them."""

@@ -1,0 +1,1 @@
+"""Arrays, threads, fused loops, regions and screen levels."""

@@ -1,0 +1,206 @@
+"""What is restored, and the record of one restoration."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from pydantic_core import to_json
+
+from deblur_core import metrics
+from deblur_core.blur.boundary import Boundary
+from deblur_core.blur.operator import Matrix
+from deblur_core.blur.simulation import add_noise, degrade
+from deblur_core.errors import DeblurError
+from deblur_core.estimate.blind import estimate_picture
+from deblur_core.estimate.estimate import Estimate
+from deblur_core.io.picture import Picture
+from deblur_core.numerics.arrays import Array, Window, white_level
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.paper import Published, fit_rmse
+from deblur_core.project.stacks import parts_of, restore_stack
+from deblur_core.run.loop import OnStep, Progress
+from deblur_core.run.method import Method
+from deblur_core.run.restore import Result, restore
+from deblur_core.run.settings import Settings
+from deblur_core.run.stopping import CANCELLED
+
+UNFINISHED = "unfinished"  # the stop reason of a run that was saved in a project while in progress
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A blurred picture with its PSF, and the truth if that is known.
+
+    Attributes:
+        psf: None until it has been estimated. For a 1-D signal, this may be a whole blurring matrix.
+        spec: The model that the PSF came from, if any.
+        source, psf_source, truth_source: The files, as the command line would name them.
+        noiseless: Of a simulated picture, what it was before the noise was added.
+    """
+
+    picture: Picture
+    psf: Array | None = None
+    truth: Array | None = None
+    spec: PsfSpec | None = None
+    source: str = ""
+    psf_source: str = ""
+    truth_source: str = ""
+    noiseless: Array | None = None
+
+    @property
+    def known_psf(self) -> Array:
+        if self.psf is None:
+            raise DeblurError("The blur is not known yet. Estimate it, or choose a model.")
+        return self.psf
+
+    @property
+    def axes(self) -> int:
+        """How many axes the blur runs over."""
+        return 1 if self.picture.pixels.ndim == 1 else 2 if self.psf is None else self.psf.ndim
+
+    def plane(self, index: int) -> "Case":
+        """One plane of a stack, as a case of its own."""
+
+        def cut(data: Array | None) -> Array | None:
+            if data is None or data.shape != self.picture.data.shape:
+                return data
+            return self.picture.with_data(data).plane(index).pixels
+
+        return replace(self, picture=self.picture.plane(index), truth=cut(self.truth), noiseless=cut(self.noiseless))
+
+    def part(self, region: Window, plane: int = 0) -> "Case":
+        """A region of one plane, or of the whole depth if the PSF is 3-D."""
+        whole = self if self.axes == 3 or self.picture.stack is None else self.plane(plane)
+        picture, at = whole.picture, (*[slice(None)] * len(whole.picture.axes), *region)
+        part = Picture(
+            picture.pixels[region], stack=None if picture.stack is None else picture.stack[at], axes=picture.axes
+        )
+        truth, noiseless = (None if data is None else data[at] for data in (whole.truth, whole.noiseless))
+        return Case(part, self.psf, truth, self.spec, noiseless=noiseless)
+
+    def with_estimate(self, estimate: Estimate) -> "Case":
+        return replace(self, psf=estimate.psf, spec=estimate.spec, psf_source="" if estimate.stars else "auto")
+
+    def with_spec(self, spec: PsfSpec) -> "Case":
+        return replace(self, psf=spec.render(), spec=spec, psf_source="")
+
+
+@dataclass(frozen=True)
+class Task:
+    """A run that is yet to be made. `notes` are added to its result's."""
+
+    case: Case
+    settings: Settings
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    paper: Published | None = None
+
+
+@dataclass(eq=False)
+class Run:
+    """One restoration, as tables, reports and projects hold it.
+
+    Attributes:
+        asked: The settings as given; `result.settings` has the automatic ones filled in.
+        colour: An index into the palette.
+        paper: What a paper reports for this run, if it is one of an experiment's.
+    """
+
+    name: str
+    case: Case
+    asked: Settings
+    result: Result
+    scores: dict[str, float] = field(default_factory=dict)
+    colour: int = 0
+    visible: bool = True
+    paper: Published | None = None
+
+    @property
+    def picture(self) -> Picture:
+        """The result, ready to be saved like the input, with the settings in its metadata."""
+        record = {
+            "solver": self.result.settings.solver,
+            "psf": str(self.case.spec or "array"),
+            **self.result.settings.given(),
+        }
+        if self.stopped_early:
+            record["stopped_early"] = True
+        history = "Deblur: " + to_json(record | {"iterations": self.result.iterations}).decode()
+        return self.case.picture.with_data(self.result.image).with_metadata(history=history)
+
+    @property
+    def noise_norm(self) -> float:
+        """The residual that noise alone would leave in what the curves cover: the picture, or a stack's first part."""
+        picture = self.case.picture
+        first = picture.data[parts_of(picture, self.case.axes == 3 and "Z" in picture.axes)[0]]
+        return (self.result.settings.noise_sigma or 0) * math.sqrt(first.size)
+
+    @property
+    def in_progress(self) -> bool:
+        return self.result.stop_reason in ("running", "waiting")
+
+    @property
+    def stopped_early(self) -> bool:
+        """Whether its image is short of what its settings would give."""
+        return self.in_progress or self.result.stop_reason.startswith((CANCELLED, UNFINISHED, "failed"))
+
+    @classmethod
+    def pending(cls, task: Task) -> "Run":
+        """A stand-in to show until the task has been executed."""
+        image, history = task.case.picture.data, {"residual": np.zeros(0)}
+        result = Result(
+            image=image, history=history, iterations=0, stop_reason="waiting", settings=task.settings, seconds=0
+        )
+        return cls(task.name or task.settings.label, task.case, task.settings, result, paper=task.paper)
+
+    def advance(self, progress: Progress) -> None:
+        """Show a step of the task that this stands in for."""
+        history = dict(progress.history)
+        self.result = replace(
+            self.result,
+            image=progress.image,
+            history=history,
+            iterations=progress.iteration,
+            stop_reason="running",
+            settings=self.result.settings.updated(noise_sigma=progress.noise_sigma),
+            seconds=float(history["seconds"][-1]),
+        )
+        self.scores = {name: float(history[name][-1]) for name in ["relative_error"] if name in history}
+
+
+def simulated(sharp: Case, boundary: Boundary = "unknown", **noise: Any) -> tuple[Case, float]:
+    """A test case made from a sharp picture by `degrade`, and its noise's sigma."""
+    picture, psf = sharp.picture, sharp.known_psf
+    if picture.stack is not None:
+        psf = psf.reshape((1,) * (len(picture.axes) + 2 - psf.ndim) + psf.shape)
+    clean = degrade(picture.data, psf, level=0, boundary=boundary)
+    noisy, sigma = add_noise(clean.observed, white=white_level(picture.data), **noise)
+    observed = Picture(noisy[(0,) * len(picture.axes)], stack=noisy if picture.axes else None, axes=picture.axes)
+    observed = observed.with_metadata(depth=picture.metadata.depth or picture.data.dtype.name, icc=picture.metadata.icc)
+    return Case(
+        observed, sharp.psf, clean.truth, sharp.spec, psf_source=sharp.psf_source, noiseless=clean.observed
+    ), sigma
+
+
+def score(case: Case, image: Array) -> dict[str, float]:
+    return {} if case.truth is None else metrics.scores(image, case.truth, case.picture.data)
+
+
+def execute(task: Task, on_step: OnStep | None = None) -> Run:
+    """Restore an image, a volume, or a stack part by part, first estimating the blur if it is unknown."""
+    case, settings, notes = task.case, task.settings, task.notes
+    if case.psf is None:
+        Method.create(settings.solver, settings.denoiser, settings.params)  # refuse before the long work
+        estimate = estimate_picture(case.picture)
+        case, notes = case.with_estimate(estimate), (estimate.message, *notes)
+    if case.picture.stack is None:
+        psf: Any = Matrix(case.known_psf) if case.picture.pixels.ndim == 1 < case.known_psf.ndim else case.psf
+        result = restore(case.picture.pixels, psf, truth=case.truth, on_step=on_step, **dict(settings))
+    else:
+        result = restore_stack(case.picture, case.known_psf, case.truth, settings, on_step)
+    result = replace(result, notes=(*notes, *result.notes))
+    scores = score(case, result.image)
+    if task.paper and task.paper.score == "rmse":
+        scores["rmse"] = fit_rmse(case.picture.pixels, case.known_psf, result)
+    return Run(task.name or result.settings.label, case, settings, result, scores, paper=task.paper)

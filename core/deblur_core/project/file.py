@@ -1,0 +1,222 @@
+"""Project files: a zip of `project.json` and .npy arrays, which the JSON names by number."""
+
+import json
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from deblur_core.errors import DeblurError
+from deblur_core.io import npy
+from deblur_core.io.atomic import atomic_write
+from deblur_core.io.picture import MAX_BYTES, Metadata, Picture
+from deblur_core.io.reading import reading
+from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case, Run
+from deblur_core.project.paper import Published
+from deblur_core.run.restore import Result
+from deblur_core.run.settings import Settings
+
+VERSION = 1
+SUFFIX = ".deblur"
+_INDEX = "project.json"
+_MAX_INDEX_BYTES = 256 * 2**20
+_MAX_TOTAL_BYTES = 2 * MAX_BYTES
+
+
+@dataclass
+class Project:
+    case: Case
+    settings: Settings = field(default_factory=Settings)
+    runs: list[Run] = field(default_factory=list)
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(
+        ser_json_bytes="base64", val_json_bytes="base64", ser_json_inf_nan="strings", defer_build=True
+    )
+
+
+class _Picture(_Record):
+    data: int
+    axes: str
+    alpha: int | None
+    metadata: Metadata
+
+
+class _Case(_Record):
+    picture: int
+    psf: int | None
+    truth: int | None
+    spec: PsfSpec | None
+    sources: tuple[str, str, str]
+    noiseless: int | None = None
+
+
+class _Run(_Record):
+    name: str
+    case: _Case
+    asked: Settings
+    used: Settings
+    image: int
+    history: dict[str, int]
+    iterations: int
+    stop_reason: str
+    seconds: float
+    notes: tuple[str, ...]
+    scores: dict[str, float]
+    colour: int
+    visible: bool
+    paper: Published | None = None
+
+
+class _Index(_Record):
+    format: str = "deblur-project"
+    version: int = VERSION
+    pictures: list[_Picture]
+    case: _Case
+    settings: Settings
+    runs: list[_Run]
+
+
+def _number(thing: Any, things: list[Any]) -> Any:
+    """Where `thing` is in `things`, added if new, so that what runs share is stored once."""
+    if thing is None:
+        return None
+    if not any(thing is other for other in things):
+        things.append(thing)
+    return next(index for index, other in enumerate(things) if thing is other)
+
+
+def save_project(path: Path, project: Project) -> None:
+    arrays: list[Array] = []
+    pictures: list[Picture] = []
+
+    def case_record(case: Case) -> _Case:
+        return _Case(
+            picture=_number(case.picture, pictures),
+            psf=_number(case.psf, arrays),
+            truth=_number(case.truth, arrays),
+            spec=case.spec,
+            sources=(_encodable(case.source), _encodable(case.psf_source), _encodable(case.truth_source)),
+            noiseless=_number(case.noiseless, arrays),
+        )
+
+    runs = [
+        _Run(
+            name=_encodable(run.name),
+            case=case_record(run.case),
+            asked=run.asked,
+            used=run.result.settings,
+            image=_number(run.result.image, arrays),
+            history={name: _number(curve, arrays) for name, curve in run.result.history.items()},
+            iterations=run.result.iterations,
+            stop_reason=run.result.stop_reason,
+            seconds=run.result.seconds,
+            notes=run.result.notes,
+            scores=run.scores,
+            colour=run.colour,
+            visible=run.visible,
+            paper=run.paper,
+        )
+        for run in project.runs
+    ]
+    case = case_record(project.case)
+    stored = [
+        _Picture(data=_number(p.data, arrays), axes=p.axes, alpha=_number(p.alpha, arrays), metadata=p.metadata)
+        for p in pictures
+    ]
+    index = _Index(pictures=stored, case=case, settings=project.settings, runs=runs)
+    with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
+        _check_total(sum(array.nbytes + 4096 for array in arrays))
+        archive.writestr(_INDEX, index.model_dump_json(indent=1), zipfile.ZIP_DEFLATED)
+        for number, array in enumerate(arrays):
+            with archive.open(f"arrays/{number}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def _check_total(size: int) -> None:
+    if size > _MAX_TOTAL_BYTES:
+        raise DeblurError(
+            f"its arrays take {size / 2**30:,.0f} GiB, and a project's limit is {_MAX_TOTAL_BYTES // 2**30} GiB."
+        )
+
+
+def is_project(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _INDEX in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return path.suffix == SUFFIX
+
+
+def _read_index(archive: zipfile.ZipFile) -> _Index:
+    if _INDEX not in archive.namelist() or archive.getinfo(_INDEX).file_size > _MAX_INDEX_BYTES:
+        raise DeblurError("it is not a Deblur project.")
+    text = archive.read(_INDEX)
+    header = json.loads(text)
+    if header.get("format") != "deblur-project":
+        raise DeblurError("it is not a Deblur project.")
+    if header["version"] > VERSION:
+        raise DeblurError(
+            f"it is a version {header['version']} project, and this Deblur reads up to {VERSION}. Update Deblur."
+        )
+    _check_total(sum(member.file_size for member in archive.infolist()))
+    return _Index.model_validate_json(text)
+
+
+def load_project(path: Path) -> Project:
+    """No plugin is needed: settings stay data until they are run."""
+    with reading(path), zipfile.ZipFile(path) as archive:
+        index = _read_index(archive)
+        loaded: dict[int, Array] = {}
+
+        def array(number: int | None) -> Any:
+            if number is not None and number not in loaded:
+                with archive.open(f"arrays/{number}.npy") as member:
+                    loaded[number] = npy.load(member)
+            return None if number is None else loaded[number]
+
+        def picture(record: _Picture) -> Picture:
+            data, axes = array(record.data), record.axes
+            pixels, stack = (data[(0,) * len(axes)], data) if axes else (data, None)
+            return Picture(pixels, stack=stack, axes=axes, alpha=array(record.alpha), metadata=record.metadata)
+
+        pictures = [picture(record) for record in index.pictures]
+
+        def case(record: _Case) -> Case:
+            psf, truth, noiseless = map(array, (record.psf, record.truth, record.noiseless))
+            return Case(pictures[record.picture], psf, truth, record.spec, *record.sources, noiseless)
+
+        def run(record: _Run) -> Run:
+            result = Result(
+                image=array(record.image),
+                history={name: array(number) for name, number in record.history.items()},
+                iterations=record.iterations,
+                stop_reason=record.stop_reason,
+                settings=record.used,
+                seconds=record.seconds,
+                notes=record.notes,
+            )
+            if result.image.shape != pictures[record.case.picture].data.shape or "residual" not in result.history:
+                raise DeblurError(f"the run {record.name!r} does not fit its picture.")
+            return Run(
+                record.name,
+                case(record.case),
+                record.asked,
+                result,
+                record.scores,
+                record.colour,
+                record.visible,
+                record.paper,
+            )
+
+        return Project(case(index.case), index.settings, [run(record) for record in index.runs])

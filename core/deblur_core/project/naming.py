@@ -1,0 +1,61 @@
+"""Words for pictures and PSFs, in the window, tables and reports."""
+
+import zlib
+from pathlib import PurePath
+
+import numpy as np
+
+from deblur_core.io.picture import Picture
+from deblur_core.numerics.arrays import Shape, size_text
+from deblur_core.plugin.parameters import parameters
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.plugin.registry import REGISTRY
+from deblur_core.project.case import Case
+
+_AXES = {"T": "time", "Z": "depth", "C": "channel"}
+
+
+def psf_name(case: Case) -> str:
+    """The model or the file. A PSF with neither gets a checksum, so that two of one size can be told apart."""
+    if case.psf is None:
+        return ""
+    estimated = case.psf_source == "auto"
+    if case.spec:
+        return _model_name(case.spec) + " (estimated)" * estimated
+    if case.psf_source and not estimated:
+        return PurePath(case.psf_source).name
+    kind = "matrix" if case.axes < case.psf.ndim else "estimated" if estimated else "array"
+    return f"{kind} #{zlib.crc32(np.ascontiguousarray(case.psf).data) & 0xFFFF:04x}"
+
+
+def _model_name(spec: PsfSpec) -> str:
+    """With the defaults of its main numbers written out, if its plugin is there to ask."""
+    values = dict(spec.params)
+    for entry in REGISTRY.usable("psf"):
+        if entry.name == spec.model:
+            basic = entry.plugin.traits.basic
+            values = {p.name: p.default for p in parameters(entry.plugin) if p.name in basic or not basic} | values
+    return str(
+        PsfSpec(model=spec.model, params={k: f"{v:.4g}" if isinstance(v, float) else v for k, v in values.items()})
+    )
+
+
+def extent(shape: Shape) -> str:
+    """Each side is named, since refusals give sizes in an array's order and photographers in the reverse."""
+    if not 1 < len(shape) <= 3:
+        return f"{size_text(shape)} points"
+    return " × ".join(f"{n} {side}" for n, side in zip(shape[::-1], ("wide", "high", "deep"), strict=False))
+
+
+def depth_name(picture: Picture) -> str:
+    dtype = picture.data.dtype
+    return f"{8 * dtype.itemsize}-bit" + {"f": " float", "i": " signed"}.get(dtype.kind, "")
+
+
+def plane_name(picture: Picture, index: int) -> str:
+    """Such as "Time 1 of 3, depth 4 of 9". A lone axis is just planes, since its letter may be a guess."""
+    if len(picture.axes) < 2:
+        return f"Plane {index + 1} of {picture.plane_count}"
+    counts = picture.data.shape[: len(picture.axes)]
+    places = zip(picture.axes, np.unravel_index(min(index, picture.plane_count - 1), counts), counts, strict=True)
+    return ", ".join(f"{_AXES.get(axis, 'plane')} {at + 1} of {count}" for axis, at, count in places).capitalize()

@@ -1,0 +1,51 @@
+"""Making cases from files and samples."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from deblur_core.blur.psf import normalise_psf
+from deblur_core.control import report
+from deblur_core.io.picture import Picture
+from deblur_core.io.reading import read_image, read_noted_psf
+from deblur_core.io.samples import read_sample
+from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case, simulated
+from deblur_core.run.prepare import check_truth
+from deblur_core.run.restore import restore
+
+FIRST_SAMPLE = "camera"
+SAMPLE_BLUR = "motion:length=15,angle=30"
+
+
+def read_truth(source: str, picture: Picture) -> Array:
+    return check_truth(read_image(source).data, picture.data)
+
+
+def open_case(source: str, psf: str | None = None, truth: str | None = None) -> Case:
+    report("Opening")
+    picture = read_image(source)
+    kernel = None
+    if psf:
+        values, notes = read_noted_psf(psf, picture)
+        kernel, picture = normalise_psf(values), replace(picture, notes=(*picture.notes, *notes))
+    return Case(picture, kernel, read_truth(truth, picture) if truth else None, None, source, psf or "", truth or "")
+
+
+def degraded(sharp: Picture, like: Case, **options: Any) -> Case:
+    """A test case with the blur of `like`, or the samples' usual one if it has none."""
+    report("Degrading")
+    case = replace(like, picture=sharp)
+    return simulated(case.with_spec(PsfSpec.parse(SAMPLE_BLUR)) if case.psf is None else case, **options)[0]
+
+
+def degraded_sample(name: str) -> tuple[Case, Picture]:
+    sharp = read_sample(name)
+    return degraded(sharp, Case(sharp)), sharp
+
+
+def warm_up() -> None:
+    """Restore a tiny picture, so that the default method is compiled and loaded before it is asked for."""
+    restore(np.random.default_rng(0).random((40, 40), np.float32), np.ones((3, 3)))

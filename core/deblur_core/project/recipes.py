@@ -1,0 +1,71 @@
+"""A run, written out as the command or the program that repeats it.
+
+What has no file of its own is given a placeholder's name, to be saved under.
+"""
+
+import os
+import shlex
+import subprocess
+
+from deblur_core.plugin.registry import REGISTRY
+from deblur_core.plugin.values import plain, to_text
+from deblur_core.project.case import Run
+
+_IMAGE, _PSF = "blurred.tif", "psf.npy"
+
+
+def _sources(run: Run) -> tuple[str, str]:
+    return run.case.source or _IMAGE, run.case.psf_source or _PSF
+
+
+def _placeholder_notes(run: Run, comment: str) -> str:
+    """Free of quotes and brackets, which would trip a shell that takes no comments at its prompt."""
+    missing = [] if run.case.source else [(_IMAGE, "the blurred picture")]
+    missing += [] if run.case.spec or run.case.psf_source else [(_PSF, "the PSF")]
+    return "".join(f"{comment} {name} is a placeholder: first save {what} under that name.\n" for name, what in missing)
+
+
+def _plugin_files(run: Run) -> list[str]:
+    """The files that the run's plugins were loaded from."""
+    used, spec = run.result.settings, run.case.spec
+    names = {"solver": used.solver, "denoiser": used.denoiser, "psf": spec.model if spec else None}
+    owners = (next((e for e in REGISTRY.entries() if (e.kind, e.name) == wanted), None) for wanted in names.items())
+    return list(dict.fromkeys(str(entry.file) for entry in owners if entry and entry.file))
+
+
+def as_command(run: Run) -> str:
+    image, psf = _sources(run)
+    loads = [word for file in _plugin_files(run) for word in ("--load", file)]
+    words = ["deblur", *loads, "restore", image, "--psf", str(run.case.spec or psf), "-o", "restored.tif"]
+    given = {"solver": run.asked.solver, **run.asked.given()}
+    for name, value in given.pop("params", {}).items():
+        words += ["--set", f"{name}={to_text(value)}"]
+    if (linear_light := given.pop("linear_light", None)) is not None:
+        words.append("--linear-light" if linear_light else "--no-linear-light")
+    for name, value in given.items():
+        words += [f"--{name.replace('_', '-')}", ",".join(map(str, value)) if isinstance(value, tuple) else str(value)]
+    if run.case.truth_source:
+        words += ["--truth", run.case.truth_source]
+    comment, join = ("REM", subprocess.list2cmdline) if os.name == "nt" else ("#", shlex.join)
+    return _placeholder_notes(run, comment) + join(words)
+
+
+def as_python(run: Run) -> str:
+    image, psf = _sources(run)
+    loader, argument = ("make_psf", str(run.case.spec)) if run.case.spec else ("read_psf", psf)
+    kernel = f"{loader}({argument!r})"
+    if loader == "read_psf":
+        kernel = f"read_psf({psf!r}, picture)"
+    if argument == "auto":
+        loader, kernel = "estimate_psf", "estimate_psf(picture.pixels)"
+    given = run.asked.updated(params=plain(run.asked.params)).given()
+    options = "".join(f", {name}={value!r}" for name, value in given.items())
+    loads = "".join(f"load_plugins({file!r})\n" for file in _plugin_files(run))
+    names = [loader, "read_image", "restore", "write_image", *["load_plugins"] * bool(loads)]
+    return (
+        f"from deblur_core import {', '.join(sorted(names))}\n\n"
+        f"{loads}{_placeholder_notes(run, '#')}"
+        f"picture = read_image({image!r})\n"
+        f"result = restore(picture.data, {kernel}{options})\n"
+        f"write_image('restored.tif', picture.with_data(result.image))\n"
+    )

@@ -1,1 +1,0 @@
-"""Checking, measuring and estimating point spread functions."""

@@ -1,1 +1,0 @@
-"""Runs as records: comparing, sweeping, reporting and the papers' experiments."""

@@ -1,0 +1,70 @@
+"""Collaborative filtering of similar patches, with matches that can be used more than once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from deblur_core.toolkit import Array, parallel_for
+from deblur_plugins.parts.bands import over_rows
+
+# Brightness and two colour differences. Orthonormal, so white noise stays white.
+_OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
+_CUT_BY_FREQUENCY = (0.935 + 0.0325 * np.hypot(*np.indices((4, 4)))).astype(np.float32).ravel()
+
+
+def _mix(matrix: Array, channels: Array) -> Array:
+    return np.asarray(np.einsum("ij,jyx->iyx", matrix, channels)) if len(channels) == 3 else channels
+
+
+class PatchGroups:
+    """The most similar patches near each patch of a guide image: float32, (1 or 3, H, W).
+
+    `phase` shifts the grid of groups by a pixel or none along each axis.
+    """
+
+    def __init__(self, guide: Array, radius: int, phase: tuple[int, int] = (0, 0)) -> None:
+        from deblur_plugins.parts.kernels import patches as kernels
+
+        self._kernels, self._radius = kernels, radius
+        shape = guide.shape[1:]
+        rows, columns = (n // 2 + 2 for n in shape)
+        self._before = [radius + 2 + shift for shift in phase]
+        self._padding = [
+            (b, 2 * (count + radius + 2) - n - b)
+            for b, count, n in zip(self._before, (rows, columns), shape, strict=True)
+        ]
+        self._matches = np.empty((rows, kernels.GROUP, columns), np.int32)
+        padded = np.pad(guide.sum(axis=0), self._padding, mode="reflect")
+        apart = np.stack([padded[:, 0::2], padded[:, 1::2]])
+        parallel_for(
+            rows,
+            kernels.MATCH_ROWS,
+            lambda start, stop: kernels.match(apart, radius, self._matches, start, stop),
+        )
+
+    def filter(self, channels: Array, cut: float) -> Array:
+        """Threshold every group's 3-D spectrum at `cut`, and average the overlapping patches."""
+        return _mix(_OPPONENT.T, np.stack([self._filter(plane, cut) for plane in _mix(_OPPONENT, channels)]))
+
+    def _filter(self, plane: Array, cut: float) -> Array:
+        padded = np.pad(np.ascontiguousarray(plane), self._padding, mode="reflect")
+        sums = np.zeros((2, *padded.shape), np.float32)
+        cuts = cut * _CUT_BY_FREQUENCY
+        self._in_alternate_bands(
+            lambda start, stop: self._kernels.filter_groups(
+                padded, self._matches, self._radius, cuts, sums, start, stop
+            )
+        )
+        out = np.empty(plane.shape, np.float32)
+        over_rows(self._kernels.average, out, sums, *self._before)
+        return out
+
+    def _in_alternate_bands(self, work: Callable[[int, int], None]) -> None:
+        """Bands two apart never write to the same pixel, so the sums need no lock and no fixed order."""
+        rows, band = len(self._matches), self._radius + 2
+
+        def every_other(offset: int) -> None:
+            parallel_for(rows - offset, 2 * band, lambda at, _: work(at + offset, min(at + offset + band, rows)))
+
+        every_other(0)
+        every_other(band)

@@ -1,0 +1,45 @@
+"""The options that `tv`, `plug-and-play` and `auto` share."""
+
+from pydantic import Field
+
+from deblur_core import Problem, Solver, StopRule
+from deblur_plugins.parts.splitting.contrast import sharp_contrast
+from deblur_plugins.parts.splitting.sky import survey
+
+DONE = "schedule complete"
+
+
+class Splitting(Solver):
+    sharpness: float = Field(
+        0.0,
+        ge=-1,
+        le=1,
+        description="Less noise and ringing (-1), or more detail (1)",
+        json_schema_extra={"ends": ["smoother", "sharper"]},
+    )
+    nonnegative: bool | None = Field(
+        None, description="Keep the scene above its background; automatic on a dark ground, in volumes and linear light"
+    )
+    background: float | None = Field(None, description="That level, in the image's units; automatic is the sky's, or 0")
+    stars: bool | None = Field(None, description="A star field: follow a sky that varies, and resolve points")
+    photon_noise: bool | None = Field(
+        None, description="Poisson noise, which grows with brightness; automatic detects it"
+    )
+    contrast: float | None = Field(
+        None, gt=0, description="The sharp scene's range, in the image's units; the prior's strength is set against it"
+    )
+
+    def automatic(self, problem: Problem) -> dict[str, object]:
+        sky = survey(problem)
+        # A microscope's PSF spreads light so far that its dark ground does not show.
+        is_light = problem.linear_light or (problem.convolution.psf.ndim == 3 and problem.limits[0] >= 0)
+        return {
+            "nonnegative": sky.level is not None or sky.stars or is_light,
+            "background": sky.level or 0.0,
+            "stars": sky.stars,
+            "photon_noise": sky.photon_noise,
+            "contrast": problem.scale if sky.stars else sharp_contrast(problem),
+        }
+
+    def stop_rule(self) -> StopRule:
+        return StopRule()

@@ -1,0 +1,89 @@
+import json
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from deblur_core import DeblurError, Picture, metrics
+from deblur_core.compare.report import report_html
+from deblur_core.compare.table import table_csv
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case, Task, execute
+from deblur_core.project.file import Project, load_project, save_project
+from deblur_core.project.snapshots import Snapshots
+from deblur_core.run.settings import Settings
+from helpers import problem
+
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1.deblur"
+
+
+def make_project():
+    made, psf = problem("box:size=3", 26, "astronaut")
+    picture = Picture(np.uint8(made.observed.clip(0, 1) * 255), alpha=np.full((24, 24), 200, np.uint8))
+    picture = picture.with_metadata(depth="uint8", icc=b"\0\xff profile", dpi=(300, 150))
+    case = Case(picture, psf, np.float32(made.truth * 255), PsfSpec(model="box", params={"size": 3}), "photo.png")
+    runs = [execute(Task(case, Settings(solver=name, max_iterations=3, stop="none"))) for name in ("cgls-like", "cgls")]
+    gone = Settings(solver="not-installed", params={"knob": [1, 2]})
+    runs[1] = replace(
+        runs[1], name="größer", asked=gone, result=replace(runs[1].result, settings=gone), colour=3, visible=False
+    )
+    runs[1].scores["psnr"] = np.inf
+    return Project(case, Settings(solver="tv", psf_center=(1, 1)), runs)
+
+
+def test_a_project_comes_back_whole(tmp_path):
+    project = make_project()
+    save_project(tmp_path / "p.deblur", project)
+    loaded = load_project(tmp_path / "p.deblur")
+    assert (loaded.settings, loaded.case.picture.metadata) == (project.settings, project.case.picture.metadata)
+    assert table_csv(loaded.runs) == table_csv(project.runs)
+    for old, new in zip(project.runs, loaded.runs, strict=True):
+        assert new.case.picture is loaded.case.picture
+        np.testing.assert_equal(vars(new.result), vars(old.result))
+
+
+def test_version_1_still_opens_even_with_a_plugin_missing():
+    project = load_project(VERSION_1)
+    assert [(run.name, run.asked.solver, run.visible) for run in project.runs] == [
+        ("cgls-like + soft-threshold", "cgls-like", True),
+        ("größer", "not-installed", False),
+    ]
+    assert (project.case.picture.metadata.icc, str(project.case.spec)) == (b"\0\xff profile", "box:size=3")
+    run = project.runs[0]
+    error = np.linalg.norm(run.result.image - project.case.truth) / np.linalg.norm(project.case.truth)
+    assert error == pytest.approx(run.result.history["relative_error"][-1], rel=1e-4)
+    assert project.case.picture.alpha.mean() == 200
+
+
+def test_an_experiment_opens_with_its_noiseless_picture_and_the_papers_figure():
+    project = load_project(VERSION_1.with_name("version-1-experiment.deblur"))
+    case, (run,) = project.case, project.runs
+    assert metrics.relative_error(case.picture.pixels, case.noiseless) == pytest.approx(0.01)
+    assert run.paper.beside(run.scores).startswith("ISNR 6.20, here")
+    assert load_project(VERSION_1).case.noiseless is None
+
+
+def test_newer_and_damaged_projects_are_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "new.deblur", "w") as archive:
+        archive.writestr("project.json", json.dumps({"format": "deblur-project", "version": 7}))
+    with pytest.raises(DeblurError, match="version 7"):
+        load_project(tmp_path / "new.deblur")
+    (tmp_path / "cut.deblur").write_bytes(VERSION_1.read_bytes()[:3000])
+    with pytest.raises(DeblurError, match="cut short"):
+        load_project(tmp_path / "cut.deblur")
+
+
+def test_names_stay_text():
+    run = replace(make_project().runs[0], name="=1+<script>")
+    assert b"<script>" not in report_html([run], "<script>")
+    assert b"'=1+<script>" in table_csv([run])
+
+
+def test_snapshots_thin_out_within_their_budget():
+    snapshots, run = Snapshots(budget_mb=1), make_project().runs[0]
+    for iteration in range(1, 101):
+        snapshots.add(run, iteration, np.zeros(100_000, np.uint8))
+    assert snapshots.nbytes <= 2**20
+    assert list(snapshots.of(run)) == list(range(1, 101, 16))
