@@ -1,10 +1,13 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
+from deblur_core.cli import main
 from deblur_core.plugin.registry import REGISTRY
+from helpers import problem
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
@@ -31,3 +34,18 @@ def registry(monkeypatch):
 def in_tmp(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def deblur(in_tmp, capsys, registry):
+    """Runs a command line in a folder that holds blurred.npy and truth.npy; gives its status, output and errors."""
+    case, _ = problem(size=72)
+    np.save("blurred.npy", case.observed)
+    np.save("truth.npy", case.truth)
+
+    def run(line, *more):
+        with pytest.raises(SystemExit) as exit_:
+            main([*line.split(), *map(str, more)])
+        return exit_.value.code, *capsys.readouterr()
+
+    return run
