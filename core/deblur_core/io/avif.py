@@ -3,23 +3,35 @@
 import importlib
 import re
 from pathlib import Path
+from typing import Any, BinaryIO
 
 from PIL import features
 
 from deblur_core.errors import DeblurError
-from deblur_core.io.photo import decode
-from deblur_core.io.picture import Picture
+from deblur_core.io.photo import check_area, decode
+from deblur_core.io.picture import Compression, Picture
 
-_HIGH_DEPTH = re.compile(rb"av1C\x81.[\x40-\x7f\xc0-\xff]", re.DOTALL)  # a flag that Pillow does not report
+_FLAGS = re.compile(rb"av1C\x81.(.)", re.DOTALL)  # which Pillow does not report
+_HIGH_DEPTH, _GREY, _HALF_COLUMNS, _HALF_ROWS = 0x40, 0x10, 0x08, 0x04
+
+
+def _open(file: BinaryIO) -> Any:
+    if not features.check("avif"):
+        raise DeblurError("this Pillow was built without AVIF. Convert the file to PNG or TIFF.")
+    return importlib.import_module("PIL.AvifImagePlugin").AvifImageFile(file)
+
+
+def check(path: Path, key: str | None) -> None:
+    with path.open("rb") as file:
+        check_area(*_open(file).size)
 
 
 def read(path: Path, key: str | None) -> Picture:
-    if not features.check("avif"):
-        raise DeblurError("this Pillow was built without AVIF. Convert the file to PNG or TIFF.")
     with path.open("rb") as file:
-        deep = _HIGH_DEPTH.search(file.read(1 << 16))
+        flags = ord(found[1]) if (found := _FLAGS.search(file.read(1 << 16))) else 0
+        step = (1, 1) if flags & _GREY else (2 if flags & _HALF_ROWS else 1, 2 if flags & _HALF_COLUMNS else 1)
         file.seek(0)
-        picture = decode(importlib.import_module("PIL.AvifImagePlugin").AvifImageFile(file))
-    if deep:
+        picture = decode(_open(file), Compression("avif", step))
+    if flags & _HIGH_DEPTH:
         return picture.with_note("The AVIF was read at 8 bits, fewer than it holds. A 16-bit TIFF would keep them all.")
     return picture

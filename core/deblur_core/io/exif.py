@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from deblur_core.io.compression import turned
 from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Array
 
@@ -37,17 +38,20 @@ def upright(picture: Picture, orientation: int) -> Picture:
     if orientation not in range(2, 9):
         return picture
     y = len(picture.axes)
+    transposed, flipped = orientation >= 5, (orientation in (3, 4, 7, 8), orientation in (2, 3, 6, 7))
 
     def turn(array: Array) -> Array:
-        if orientation >= 5:
+        if transposed:
             array = array.swapaxes(y, y + 1)
-        flips = [y] * (orientation in (3, 4, 7, 8)) + [y + 1] * (orientation in (2, 3, 6, 7))
-        return np.ascontiguousarray(np.flip(array, tuple(flips)))
+        return np.ascontiguousarray(np.flip(array, tuple(y + axis for axis in (0, 1) if flipped[axis])))
 
-    data, dpi = turn(picture.data), picture.metadata.dpi
+    data, dpi, compression = turn(picture.data), picture.metadata.dpi, picture.metadata.compression
     return replace(
         picture,
         pixels=data[(0,) * y],
         stack=data if y else None,
         alpha=None if picture.alpha is None else turn(picture.alpha),
-    ).with_metadata(dpi=dpi[::-1] if dpi and orientation >= 5 else dpi)
+    ).with_metadata(
+        dpi=dpi[::-1] if dpi and transposed else dpi,
+        compression=compression and turned(compression, data.shape[y:], transposed, flipped),
+    )

@@ -29,10 +29,15 @@ def arrays(path: Path) -> list[ArrayInfo]:
     return found
 
 
-def read(path: Path, key: str | None) -> Picture:
+def check(path: Path, key: str | None) -> None:
     with path.open("rb") as file, fits.open(file, memmap=False) as hdus:
         hdu = hdus[int(key or 0)]
         check_shape(hdu.shape, abs(hdu.header["BITPIX"]) // 8)
+
+
+def read(path: Path, key: str | None) -> Picture:
+    with path.open("rb") as file, fits.open(file, memmap=False) as hdus:
+        hdu = hdus[int(key or 0)]
         header = hdu.header.copy()
         data = np.atleast_2d(hdu.data)
         if data.dtype.kind in "iu" and isinstance(header.get("BLANK"), int):

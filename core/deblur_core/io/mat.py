@@ -81,7 +81,7 @@ def arrays(path: Path) -> list[ArrayInfo]:
     return found
 
 
-def read(path: Path, key: str | None) -> Picture:
+def check(path: Path, key: str | None) -> None:
     assert key is not None
     if _is_hdf5(path):
         with _open_hdf5(path) as file:
@@ -89,11 +89,19 @@ def read(path: Path, key: str | None) -> Picture:
             if node.external or node.is_virtual:
                 raise DeblurError("the array's values are stored in other files.")
             check_shape(node.shape, node.dtype.itemsize)
-            data = node[()].T
+    else:
+        shape, kind = next((shape, kind) for name, shape, kind in _variables(path) if name == key.partition(".")[0])
+        check_shape(shape, _NUMERIC.get(kind, 1))
+
+
+def read(path: Path, key: str | None) -> Picture:
+    assert key is not None
+    if _is_hdf5(path):
+        with _open_hdf5(path) as file:
+            data = file[key.replace(".", "/")][()].T
     else:
         top = key.partition(".")[0]
-        shape, kind = next((shape, kind) for name, shape, kind in _variables(path) if name == top)
-        check_shape(shape, _NUMERIC.get(kind, 1))
+        kind = next(kind for name, _, kind in _variables(path) if name == top)
         data = _load(path, top)
         if kind == "struct":
             data = dict(_fields(top, data))[key]

@@ -19,11 +19,15 @@ def read_header(file: IO[bytes]) -> tuple[Shape, np.dtype[Any]]:
     return shape, dtype
 
 
-def load(file: IO[bytes]) -> Array:
+def _check_header(file: IO[bytes]) -> None:
     shape, dtype = read_header(file)
     if dtype.hasobject:
         raise DeblurError("it holds pickled Python objects, which are unsafe to load. Save a plain array.")
     check_shape(shape, dtype.itemsize)
+
+
+def load(file: IO[bytes]) -> Array:
+    _check_header(file)
     file.seek(0)
     return np.asarray(layout.read_array(file, allow_pickle=False))
 
@@ -55,12 +59,21 @@ def arrays(path: Path) -> list[ArrayInfo]:
     return found
 
 
-def read(path: Path, key: str | None) -> Picture:
+def _open(path: Path, key: str | None) -> IO[bytes]:
     if key is None:
-        with path.open("rb") as file:
-            return from_array(load(file))
-    with zipfile.ZipFile(path) as archive, archive.open(key + ".npy") as member:
-        return from_array(load(member))
+        return path.open("rb")
+    with zipfile.ZipFile(path) as archive:  # an open member keeps the file open
+        return archive.open(key + ".npy")
+
+
+def check(path: Path, key: str | None) -> None:
+    with _open(path, key) as file:
+        _check_header(file)
+
+
+def read(path: Path, key: str | None) -> Picture:
+    with _open(path, key) as file:
+        return from_array(load(file))
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:

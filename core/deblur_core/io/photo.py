@@ -8,10 +8,11 @@ import numpy as np
 from PIL import BmpImagePlugin, GifImagePlugin, Image, ImageFile, JpegImagePlugin, WebPImagePlugin
 
 from deblur_core.errors import DeblurError
+from deblur_core.io import compression
 from deblur_core.io.comments import COMMENT, own_words, with_history
 from deblur_core.io.exif import PREFIX, take_orientation, upright
 from deblur_core.io.left_out import left_out_notes
-from deblur_core.io.picture import Metadata, Picture, assemble, check_size
+from deblur_core.io.picture import Compression, Metadata, Picture, assemble, check_size
 from deblur_core.io.xmp import upright_xmp
 from deblur_core.numerics.arrays import Array
 
@@ -28,15 +29,30 @@ _IPTC = 0x0404  # among Photoshop's resources
 _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
 
 
+def _open(file: BinaryIO) -> Any:
+    opener = _OPENERS[file.read(2)]
+    file.seek(0)
+    return opener(file)
+
+
+def check(path: Path, key: str | None) -> None:
+    with path.open("rb") as file:
+        check_area(*_open(file).size)
+
+
 def read(path: Path, key: str | None) -> Picture:
     with path.open("rb") as file:
-        opener = _OPENERS[file.read(2)]
-        file.seek(0)
-        return decode(opener(file))
+        image = _open(file)
+        if image.format == "WEBP":
+            return decode(image, compression.of_webp(path.read_bytes()))
+        return decode(image, compression.of_jpeg(image) if image.format == "JPEG" else None)
 
 
-def decode(image: ImageFile.ImageFile) -> Picture:
-    check_size(image.width * image.height, image.width * image.height * 4)
+def check_area(width: int, height: int) -> None:
+    check_size(width * height, width * height * 4)
+
+
+def decode(image: ImageFile.ImageFile, lossy: Compression | None) -> Picture:
     image.load()
     mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
     mode += "A" if image.has_transparency_data else ""
@@ -45,7 +61,7 @@ def decode(image: ImageFile.ImageFile) -> Picture:
         info.pop("icc_profile", None)
     if image.format == "JPEG" and info.get("jfif_unit") not in (1, 2):
         info["dpi"] = _exif_dpi(image)
-    picture = finish(np.array(image if image.mode == mode else image.convert(mode)), info)
+    picture = finish(np.array(image if image.mode == mode else image.convert(mode)), info, lossy)
     if image.mode == "CMYK":
         picture = picture.with_note("The CMYK colours were converted to RGB, without a colour profile.")
     if getattr(image, "is_animated", False):
@@ -63,7 +79,7 @@ def _exif_dpi(image: Image.Image) -> tuple[float, float]:
         return 0, 0
 
 
-def finish(samples: Array, info: dict[Any, Any]) -> Picture:
+def finish(samples: Array, info: dict[Any, Any], lossy: Compression | None = None) -> Picture:
     """Decoded samples and Pillow's `info`, as an upright picture."""
     orientation, exif = take_orientation(info.get("exif"))
     x, y = map(float, info.get("dpi", (0, 0)))
@@ -76,6 +92,7 @@ def finish(samples: Array, info: dict[Any, Any]) -> Picture:
         texts=((COMMENT, comment),) if comment else (),
         dpi=(x, y) if x > 0 and y > 0 else None,
         unread=("the extended part of the XMP data",) if xmp and b"HasExtendedXMP" in xmp else (),
+        compression=lossy,
     )
     return upright(assemble(samples, "YXS"[: samples.ndim], metadata), orientation)
 

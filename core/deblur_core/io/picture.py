@@ -14,6 +14,25 @@ MAX_BYTES = 8 * 2**30
 SPREADSHEET = "it is a spreadsheet. Export the sheet as CSV, and open that."
 
 
+@dataclass(frozen=True)
+class Compression:
+    """What a lossy codec did to the input, in the rows and columns of the upright picture.
+
+    Attributes:
+        codec: "jpeg", "webp", "avif" or "heic".
+        chroma_step: How many rows and columns share a colour sample: (2, 2) for 4:2:0.
+        luma_table: JPEG's 64 quantisation steps, row by row. Empty for other codecs.
+        chroma_table: The same for colour. Empty for a grey JPEG too.
+        block_origin: The row and column of a corner that JPEG's brightness and colour blocks share.
+    """
+
+    codec: str
+    chroma_step: tuple[int, int] = (1, 1)
+    luma_table: tuple[int, ...] = ()
+    chroma_table: tuple[int, ...] = ()
+    block_origin: tuple[int, int] = (0, 0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Metadata:
     """What is carried from the input file to the output file."""
@@ -36,6 +55,7 @@ class Metadata:
     bottom_up: bool = False  # the file stores its bottom row first
     history: str = ""  # how Deblur made the picture
     unread: tuple[str, ...] = ()  # the names of what else the file held, which no output gets
+    compression: Compression | None = None  # None for a lossless file
 
     @property
     def comment(self) -> str:

@@ -40,11 +40,15 @@ def _chunks(content: bytes) -> Iterator[tuple[bytes, memoryview]]:
         at = end + 4
 
 
-def read(path: Path, key: str | None) -> Picture:
+def check(path: Path, key: str | None) -> None:
     with path.open("rb") as file:
         width, height, bits, kind = struct.unpack(">IIBB", file.read(_HEADER_END)[16:26])
     check_size(width * height, width * height * {0: 1, 4: 2}.get(kind, 4) * max(bits // 8, 1))
+
+
+def read(path: Path, key: str | None) -> Picture:
     content = path.read_bytes()
+    bits, kind = content[24:26]
     listed = list(_chunks(content))
     chunks = dict(listed)
     if bits not in _DEPTHS.get(kind, ()) or b"IDAT" not in chunks:

@@ -3,28 +3,40 @@
 import math
 import re
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from deblur_core.errors import DeblurError
 from deblur_core.io.picture import Picture, assemble, check_shape
+from deblur_core.numerics.arrays import Shape
 
 _NUMBER = rb"(?:\s|#[^\r\n]*[\r\n])+(\d+)"
 _HEADER = re.compile(rb"P(?:[14]" + 2 * _NUMBER + rb"|[2356]" + 3 * _NUMBER + rb")\s")
 
 
+def _read_header(file: BinaryIO) -> tuple[int, Shape, np.dtype[Any]]:
+    """The number after the P, and the samples' shape and type. Leaves the file at the first sample."""
+    header = _HEADER.match(file.read(1 << 16))
+    if not header:
+        raise DeblurError("its PNM header is damaged.")
+    file.seek(header.end())
+    kind = int(header[0][1:2])
+    width, height, top = (*(int(number) for number in header.groups() if number), 1)[:3]
+    return kind, (height, width, 3 if kind in (3, 6) else 1), np.dtype(">u2" if top > 255 else "u1")
+
+
+def check(path: Path, key: str | None) -> None:
+    with path.open("rb") as file:
+        _, shape, dtype = _read_header(file)
+    check_shape(shape, dtype.itemsize)
+
+
 def read(path: Path, key: str | None) -> Picture:
     with path.open("rb") as file:
-        header = _HEADER.match(file.read(1 << 16))
-        if not header:
-            raise DeblurError("its PNM header is damaged.")
-        kind = int(header[0][1:2])
-        width, height, top = (*(int(number) for number in header.groups() if number), 1)[:3]
-        shape = (height, width, 3 if kind in (3, 6) else 1)
-        dtype = np.dtype(">u2" if top > 255 else "u1")
-        check_shape(shape, dtype.itemsize)
-        file.seek(header.end())
+        kind, shape, dtype = _read_header(file)
         body = file.read()
+    height, width, _ = shape
     if kind == 4:
         rows = np.frombuffer(body, np.uint8, height * -(-width // 8)).reshape(height, -1)
         samples = np.unpackbits(rows, axis=1)[:, :width]

@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
@@ -120,25 +121,35 @@ def read_image(path: Source) -> Picture:
     """
     file, key = split_source(path)
     with _decoder(file) as module:
-        arrays = _arrays(module, file)
-        listing = f"{', '.join(map(str, arrays))}. Pick one as in {file.name}:{arrays[-1].name}" if arrays else ""
-        if key is not None:
-            named = [a for a in arrays if key == a.name or (a.title and key.upper() == a.title.upper())]
-            if not named:
-                holds = f"It holds {listing}" if arrays else "It holds a single image"
-                raise DeblurError(f"it has no array {key!r}. {holds}.")
-            return _read(module, file, named[0].name)
-        images = _images(arrays) or arrays
-        if len(images) <= 1:
-            return _read(module, file, images[0].name if images else None)
-        if module.__name__.endswith(_FIRST_IS_MAIN):
-            return _read(module, file, images[0].name).with_note(f"Read the first of the arrays {listing}.")
-        raise DeblurError(f"it holds several arrays: {listing}.")
+        name, notes = _choose_array(module, file, key)
+        module.check(file, name)
+        picture: Picture = module.read(file, name)
+    return replace(picture, notes=(*picture.notes, *notes))
 
 
-def _read(module: ModuleType, path: Path, key: str | None) -> Picture:
-    picture: Picture = module.read(path, key)
-    return picture
+def check_header(path: Path) -> None:
+    """Refuse a file that is unknown or too large, as `read_image` would, without loading its pixels."""
+    file, key = split_source(path)
+    with _decoder(file) as module:
+        module.check(file, _choose_array(module, file, key)[0])
+
+
+def _choose_array(module: ModuleType, file: Path, key: str | None) -> tuple[str | None, list[str]]:
+    """The name of the array to read, and a note if there were others."""
+    arrays = _arrays(module, file)
+    listing = f"{', '.join(map(str, arrays))}. Pick one as in {file.name}:{arrays[-1].name}" if arrays else ""
+    if key is not None:
+        named = [a for a in arrays if key == a.name or (a.title and key.upper() == a.title.upper())]
+        if not named:
+            holds = f"It holds {listing}" if arrays else "It holds a single image"
+            raise DeblurError(f"it has no array {key!r}. {holds}.")
+        return named[0].name, []
+    images = _images(arrays) or arrays
+    if len(images) <= 1:
+        return images[0].name if images else None, []
+    if module.__name__.endswith(_FIRST_IS_MAIN):
+        return images[0].name, [f"Read the first of the arrays {listing}."]
+    raise DeblurError(f"it holds several arrays: {listing}.")
 
 
 def read_psf(source: Source, image: Picture | None = None) -> Array:

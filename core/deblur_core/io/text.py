@@ -67,12 +67,22 @@ def _joined_note(rows: list[Row]) -> list[str]:
     return []
 
 
-def read(path: Path, key: str | None) -> Picture:
-    if path.stat().st_size > MAX_BYTES:
-        raise DeblurError(FOREIGN)
-    text = decode(path.read_bytes())
+def _as_text(content: bytes) -> str:
+    text = decode(content)
     if re.search(r"[\x00-\x08]", text):
         raise DeblurError(FOREIGN)
+    return text
+
+
+def check(path: Path, key: str | None) -> None:
+    with path.open("rb") as file:
+        _as_text(file.read(1 << 16))
+    if path.stat().st_size > MAX_BYTES:
+        raise DeblurError(FOREIGN)
+
+
+def read(path: Path, key: str | None) -> Picture:
+    text = _as_text(path.read_bytes())
     _check_octave(text)
     rows = split_rows(text)
     if not rows or (not numeric(rows[-1][1]) and not any(numeric(cells) == len(cells) for _, cells in rows)):

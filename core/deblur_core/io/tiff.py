@@ -41,6 +41,14 @@ def _is_raw(tiff: Any) -> bool:
     return _DNG_VERSION in first.tags or any(page.photometric in sensor for page in (first, *(first.pages or ())))
 
 
+def check(path: Path, key: str | None) -> None:
+    with tifffile.TiffFile(path) as tiff:
+        if _is_raw(tiff):
+            return raw.check(path, key)
+        series = tiff.series[int(key or 0)]
+        return check_shape(series.shape, series.dtype.itemsize)
+
+
 def read(path: Path, key: str | None) -> Picture:
     tiff: Any
     with tifffile.TiffFile(path) as tiff:
@@ -48,7 +56,6 @@ def read(path: Path, key: str | None) -> Picture:
             return raw.read(path, key)
         series = tiff.series[int(key or 0)]
         page = series.keyframe
-        check_shape(series.shape, series.dtype.itemsize)
         _check_complete(tiff, series)
         data, axes = _interpret(series.asarray(), _with_depth(series.axes), page)
         metadata = _metadata(path, tiff, int(key or 0))

@@ -36,6 +36,16 @@ _WRITERS = {"tiff": "tiff_writing"}  # where that is not the module that reads
 _DISPLAY_DEPTHS = {"png": ("8", "16"), "photo": ("8",)}
 
 
+def output_name(source: Path) -> tuple[str, str]:
+    """The stem and suffix that a result of this file has by default: its own format if that can be written."""
+    inner = Path(source.stem)
+    if source.suffix.lower() in (".fz", ".gz") and FORMATS.get(inner.suffix.lower()) == "fits":
+        return inner.stem, inner.suffix
+    if source.suffix.lower() == ".fz":
+        return source.stem, ".fits"
+    return source.stem, source.suffix if source.suffix.lower() in FORMATS else ".tif"
+
+
 def check_target(path: Path, depth: Depth | None = None, stack: bool = False) -> None:
     """Refuse what cannot be written, so that callers can ask before long work."""
     _format_for(path, depth, stack)
