@@ -1,11 +1,13 @@
 """A photo's tone curve. A lens blurs light, and the camera applies the curve afterwards."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from deblur_core.blur.canvas import Canvas
 from deblur_core.blur.fourier import irfft, laplacian, rfft
 from deblur_core.blur.operator import Blur
-from deblur_core.numerics.arrays import Array, dot, planes
+from deblur_core.numerics.arrays import Array, dot, planes, subsample
 
 _KNEE, _TOE = 0.04045, 12.92  # of the sRGB curve
 _LUMA = (0.299, 0.587, 0.114)  # JPEG keeps this at full resolution
@@ -26,6 +28,24 @@ def encode(linear: Array) -> Array:
 def slope(encoded: Array) -> Array:
     """The derivative of `decode`."""
     return np.asarray(2.4 / 1.055 * ((np.maximum(encoded, _KNEE) + 0.055) / 1.055) ** 1.4)
+
+
+@dataclass(frozen=True)
+class Tones:
+    """Between sRGB values and linear light, divided by the curve's typical slope so that noise keeps its size."""
+
+    white: float
+    slope: float
+
+    @classmethod
+    def of(cls, image: Array, white: float) -> "Tones":
+        return cls(white, float(np.sqrt(np.mean(slope(subsample(image) / white) ** 2))))
+
+    def to_linear(self, image: Array) -> Array:
+        return decode(image / self.white) * (self.white / self.slope)
+
+    def to_picture(self, linear: Array) -> Array:
+        return encode(linear * (self.slope / self.white)) * self.white
 
 
 def may_be_srgb(image: Array, white: float) -> bool:

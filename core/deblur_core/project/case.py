@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pydantic_core import to_json
@@ -11,6 +12,7 @@ from deblur_core import metrics
 from deblur_core.blur.boundary import Boundary
 from deblur_core.blur.operator import Matrix
 from deblur_core.blur.simulation import add_noise, degrade
+from deblur_core.capture.capture import Capture
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.blind import estimate_picture
 from deblur_core.estimate.estimate import Estimate
@@ -26,6 +28,8 @@ from deblur_core.run.settings import Settings
 from deblur_core.run.stopping import CANCELLED
 
 UNFINISHED = "unfinished"  # the stop reason of a run that was saved in a project while in progress
+
+_captures: WeakKeyDictionary[Picture, Capture] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,13 @@ class Case:
     psf_source: str = ""
     truth_source: str = ""
     noiseless: Array | None = None
+
+    @property
+    def capture(self) -> Capture:
+        """The one survey of this picture, which every case made from it shares."""
+        if self.picture not in _captures:
+            _captures[self.picture] = Capture(self.picture)
+        return _captures[self.picture]
 
     @property
     def known_psf(self) -> Array:
@@ -76,6 +87,8 @@ class Case:
         part = Picture(
             picture.pixels[region], stack=None if picture.stack is None else picture.stack[at], axes=picture.axes
         )
+        if part.stack is None:
+            _captures[part] = whole.capture.part(region)
         truth, noiseless = (None if data is None else data[at] for data in (whole.truth, whole.noiseless))
         return Case(part, self.psf, truth, self.spec, noiseless=noiseless)
 
@@ -196,7 +209,7 @@ def execute(task: Task, on_step: OnStep | None = None) -> Run:
         case, notes = case.with_estimate(estimate), (estimate.message, *notes)
     if case.picture.stack is None:
         psf: Any = Matrix(case.known_psf) if case.picture.pixels.ndim == 1 < case.known_psf.ndim else case.psf
-        result = restore(case.picture.pixels, psf, truth=case.truth, on_step=on_step, **dict(settings))
+        result = restore(case.capture, psf, truth=case.truth, on_step=on_step, **dict(settings))
     else:
         result = restore_stack(case.picture, case.known_psf, case.truth, settings, on_step)
     result = replace(result, notes=(*notes, *result.notes))

@@ -11,10 +11,10 @@ from deblur_core.control import Cancelled, checkpoint, report
 from deblur_core.numerics.arrays import Array, norm, planes, read_only
 from deblur_core.numerics.fused import blockwise
 from deblur_core.plugin.problem import Problem
-from deblur_core.run.finish import AS_IT_IS, Finish
 from deblur_core.run.method import Method, NotFinite
 from deblur_core.run.steps import State, states
 from deblur_core.run.stopping import CANCELLED, Stopper
+from deblur_core.run.undoing import NOTHING_TO_UNDO, Undoing
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -79,7 +79,7 @@ def iterate(
     stopper: Stopper,
     truth: Array | None = None,
     on_step: OnStep | None = None,
-    finish: Finish = AS_IT_IS,
+    undo: Undoing = NOTHING_TO_UNDO,
 ) -> Outcome:
     """Run until a rule, the solver or a cancellation ends it. The truth only feeds a curve."""
     outcome = Outcome(problem.observed)
@@ -105,7 +105,7 @@ def iterate(
             change = moved / (size or 1)
             seconds += time.perf_counter() - began
             row = state.curves | {"residual": state.residual, "relative_change": change, "seconds": seconds}
-            shown = finish(image) if truth is not None or on_step else image
+            shown = undo(image) if truth is not None or on_step else image
             if truth is not None:
                 error = math.hypot(*blockwise(lambda a, b: norm(a - b), shown, truth))
                 row["relative_error"] = error / (truth_norm or 1)
@@ -121,5 +121,5 @@ def iterate(
                 )
     except Cancelled:
         outcome.reason = CANCELLED
-    outcome.image = finish(outcome.image)
+    outcome.image = undo(outcome.image)
     return outcome

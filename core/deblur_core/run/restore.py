@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 from deblur_core.blur.boundary import Boundary
 from deblur_core.blur.operator import Blur, Operator
 from deblur_core.blur.psf import off_centre_note
+from deblur_core.capture.capture import Capture
 from deblur_core.control import Cancelled, Control, controlled_by, report
 from deblur_core.errors import OUT_OF_MEMORY, DeblurError
-from deblur_core.numerics.arrays import Array, as_real, float_type, subsample, value_range
+from deblur_core.io.picture import Picture
+from deblur_core.numerics.arrays import Array, float_type, subsample, value_range
 from deblur_core.plugin.contract import DEFAULT_SOLVER, Denoiser, Solver
 from deblur_core.run.loop import OnStep, Outcome, iterate
 from deblur_core.run.method import Method
@@ -54,7 +56,7 @@ class Result:
 
 
 def restore(
-    image: ArrayLike,
+    image: ArrayLike | Picture | Capture,
     psf: ArrayLike | Operator,
     solver: str | Solver = DEFAULT_SOLVER,
     denoiser: str | Denoiser | None = None,
@@ -75,7 +77,8 @@ def restore(
 
     Args:
         image: (H, W) or (H, W, 3), or a signal or volume with as many axes as the PSF. Any real
-            dtype and value range. float64 gives float64, all else float32.
+            dtype and value range. float64 gives float64, all else float32. Or a `Picture` from
+            `read_image`, whose file can tell more than its pixels.
         psf: Convolved, not correlated, and normalised to sum 1. Or a `Matrix`.
         solver: A plugin's name, or an instance.
         denoiser: Likewise, for solvers that take one. None is the solver's default.
@@ -106,7 +109,8 @@ def restore(
         memory_mb=memory_mb,
         linear_light=linear_light,
     )
-    pixels = as_real(image, "image")
+    capture = _capture_of(image)
+    pixels = capture.image
     method = Method.create(solver, denoiser, settings.params)
     blur = make_operator(pixels, psf, method, settings)
     reference = None if truth is None else check_truth(truth, pixels)
@@ -114,9 +118,9 @@ def restore(
     try:
         with controlled_by(control):
             report("Examining the picture")
-            problem, finish, notes = make_problem(pixels, blur, method, settings)
+            problem, undo, notes = make_problem(capture, blur, method, settings)
             settings = settings.updated(
-                noise_sigma=problem.sigma, linear_light=True if finish.tones else settings.linear_light
+                noise_sigma=problem.sigma, linear_light=True if problem.linear_light else settings.linear_light
             )
             notes += off_centre_note(blur.psf, blur.psf_center) if isinstance(blur, Blur) else []
             method = fill_automatic(method, sample_of(method, problem))
@@ -124,10 +128,10 @@ def restore(
             if tiles := plan_tiles(method, problem, settings.memory_mb):
                 edges = cut_boundary(method, problem.convolution)
                 notes.append(f"Restored in {len(tiles)} tiles, each with the {edges} boundary, to save memory.")
-                outcome = TiledRun(method, problem, reference, on_step, finish).run(tiles, stopper)
+                outcome = TiledRun(method, problem, reference, on_step, undo).run(tiles, stopper)
             else:
                 reference = None if reference is None else reference.astype(problem.observed.dtype, copy=False)
-                outcome = iterate(method, problem, stopper, reference, on_step, finish)
+                outcome = iterate(method, problem, stopper, reference, on_step, undo)
             if not outcome.iterations:  # only a cancellation ends a run so soon
                 raise Cancelled
     except Cancelled:
@@ -153,6 +157,12 @@ def restore(
         seconds=time.perf_counter() - began,
         notes=tuple(notes),
     )
+
+
+def _capture_of(image: ArrayLike | Picture | Capture) -> Capture:
+    if isinstance(image, Capture):
+        return image
+    return Capture(image.stack if isinstance(image, Picture) and image.stack is not None else image)
 
 
 def _units_differ(image: Array, truth: Array) -> bool:

@@ -9,11 +9,11 @@ from deblur_core.control import checkpoint, stage
 from deblur_core.numerics.arrays import Array, Window, dot, join_channels, planes, read_only
 from deblur_core.numerics.regions import spread_windows
 from deblur_core.plugin.problem import Problem, part_of, with_image
-from deblur_core.run.finish import Finish
 from deblur_core.run.loop import OnStep, Outcome, Progress, iterate
 from deblur_core.run.method import Method
 from deblur_core.run.stopping import CANCELLED, Stopper
 from deblur_core.run.tiles import Tile, cut_boundary, sample_of
+from deblur_core.run.undoing import Undoing
 
 
 def _pilot(method: Method, problem: Problem, stopper: Stopper) -> Outcome:
@@ -57,11 +57,11 @@ class _Curves:
 
 class TiledRun:
     def __init__(
-        self, method: Method, problem: Problem, truth: Array | None, on_step: OnStep | None, finish: Finish
+        self, method: Method, problem: Problem, truth: Array | None, on_step: OnStep | None, undo: Undoing
     ) -> None:
         self._method, self._problem, self._truth, self._on_step = method, problem, truth, on_step
-        self._finish = finish
-        self._mosaic = np.require(finish(problem.observed), requirements="W")
+        self._undo = undo
+        self._mosaic = np.require(undo(problem.observed), requirements="W")
         self._curves = _Curves(0, 0)
 
     def run(self, tiles: list[Tile], stopper: Stopper) -> Outcome:
@@ -103,9 +103,7 @@ class TiledRun:
             history = curves(progress.history).history()
             self._on_step(replace(progress, image=read_only(self._mosaic), history=history, tiled=True))
 
-        outcome = iterate(
-            self._method, part, stopper, truth, show if self._on_step else None, self._finish.within(outer)
-        )
+        outcome = iterate(self._method, part, stopper, truth, show if self._on_step else None, self._undo.within(outer))
         paste(outcome.image)
         self._curves = curves(outcome.history)
         return outcome.reason

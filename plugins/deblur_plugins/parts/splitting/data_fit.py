@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from deblur_core import Problem, Step
-from deblur_core.toolkit import Array, Canvas, irfft, norm, rfft
-from deblur_plugins.parts.splitting import sky
+from deblur_core.toolkit import Array, Canvas, Ground, irfft, norm, relative_variance, rfft
 from deblur_plugins.parts.splitting.options import Splitting
 from deblur_plugins.parts.splitting.weights import Weights
 
@@ -43,7 +42,7 @@ class DataFit:
         self.weight = np.zeros_like(self.g)
         self.weight[self.frame] = 1 if problem.valid is None else self._channels(problem.valid)
         if options.photon_noise:
-            self.weight[self.frame] /= sky.relative_variance(g) ** 0.75  # as the priors' strength grows with σ^1.5
+            self.weight[self.frame] /= relative_variance(g) ** 0.75  # as the priors' strength grows with σ^1.5
         self.clipped = None
         if (clipped := observed >= problem.ceiling).any():
             self.clipped = np.zeros(self.g.shape, bool)
@@ -64,9 +63,8 @@ class DataFit:
 
     def _find_floor(self, options: Splitting) -> Array:
         if options.stars and self.g.ndim == 3:
-            return np.stack(
-                [self.canvas.embed(sky.sky_map(plane, self._problem.convolution.psf)) for plane in self.g[self.frame]]
-            )
+            ground = Ground(self._problem)
+            return np.stack([self.canvas.embed(ground.under_stars(plane)) for plane in self.g[self.frame]])
         return self._to_working(np.array([options.background or 0.0]))
 
     @property

@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from deblur_core import Problem, Solver, StopRule
+from deblur_core.toolkit import Ground
 from deblur_plugins.parts.splitting.contrast import sharp_contrast
-from deblur_plugins.parts.splitting.sky import survey
 
 DONE = "schedule complete"
 
@@ -30,15 +30,15 @@ class Splitting(Solver):
     )
 
     def automatic(self, problem: Problem) -> dict[str, object]:
-        sky = survey(problem)
+        ground = Ground(problem)
         # A microscope's PSF spreads light so far that its dark ground does not show.
         is_light = problem.linear_light or (problem.convolution.psf.ndim == 3 and problem.limits[0] >= 0)
         return {
-            "nonnegative": sky.level is not None or sky.stars or is_light,
-            "background": sky.level or 0.0,
-            "stars": sky.stars,
-            "photon_noise": sky.photon_noise,
-            "contrast": problem.scale if sky.stars else sharp_contrast(problem),
+            "nonnegative": ground.level is not None or ground.stars or is_light,
+            "background": ground.level or 0.0,
+            "stars": ground.stars,
+            "photon_noise": ground.photon_noise,
+            "contrast": problem.scale if ground.stars else sharp_contrast(problem),
         }
 
     def stop_rule(self) -> StopRule:

@@ -1,0 +1,88 @@
+"""What is known of one picture's making: surveyed once, and read by estimation, restoration and preview."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from deblur_core.capture import light, sky
+from deblur_core.capture.defects import fill_in, find_missing, inside_border
+from deblur_core.capture.highlights import Clipping, find_clipping
+from deblur_core.io.picture import Metadata, Picture
+from deblur_core.numerics.arrays import Array, Window, as_real, grey, white_level
+from deblur_core.numerics.regions import spread_windows
+
+_STAR_REGION = 2048
+_STAR_CELL = 24
+
+
+class Capture:
+    """The facts about a picture that need no PSF. Each is worked out when first asked for, and kept.
+
+    Attributes:
+        image: The pixels as they came, which must not change afterwards. Of a stack, the middle plane.
+        alpha: Their opacity, if the file had any.
+        metadata: What the file said.
+    """
+
+    def __init__(self, source: ArrayLike | Picture) -> None:
+        if not isinstance(source, Picture):
+            source = Picture(as_real(source, "image"))
+        plane = source.plane(source.plane_count // 2)
+        self.image: Array = plane.pixels
+        self.alpha: Array | None = plane.alpha
+        self.metadata: Metadata = plane.metadata
+
+    @property
+    def is_plane(self) -> bool:
+        """Whether it is (H, W) or (H, W, 3), and so neither a signal nor a volume."""
+        return self.image.ndim == 2 or self.image.shape[2:] == (3,)
+
+    @cached_property
+    def white(self) -> float:
+        """The value that displays as white."""
+        return white_level(self.image)
+
+    @cached_property
+    def missing(self) -> Array | None:
+        """The samples that hold no measurement, in the image's shape; None if there are none."""
+        if self.image.dtype.kind != "f":
+            return None
+        return missing if (missing := find_missing(self.image)).any() else None
+
+    @cached_property
+    def inside(self) -> Window:
+        """The rows and columns within any plain border."""
+        return inside_border(self.image) if self.is_plane else ()
+
+    @cached_property
+    def clipping(self) -> Clipping | None:
+        """The levels at which highlights were clipped, if any were."""
+        return find_clipping(self._measured(), ragged=self.image.itemsize == 1)
+
+    @cached_property
+    def may_be_srgb(self) -> bool:
+        return self.is_plane and light.may_be_srgb(self._measured(), self.white)
+
+    @cached_property
+    def is_star_field(self) -> bool:
+        if not self.is_plane:
+            return False
+        image = self.image[self.inside]
+        middle = grey(image[spread_windows(image.shape[:2], (_STAR_REGION,) * 2, 1)[0]]).astype(np.float64)
+        fill_in(middle, find_missing(middle))
+        return sky.is_star_field(middle, _STAR_CELL)
+
+    def part(self, region: Window) -> "Capture":
+        """A region, which keeps what only the whole picture can show."""
+        alpha = None if self.alpha is None else self.alpha[region]
+        part = Capture(Picture(self.image[region], alpha=alpha, metadata=self.metadata))
+        part.white, part.may_be_srgb = self.white, self.may_be_srgb
+        return part
+
+    def _measured(self) -> Array:
+        """The picture within its border, with the darkest value in place of any that is missing."""
+        image = self.image[self.inside]
+        if self.missing is None:
+            return image
+        return np.where(self.missing[self.inside], self.image[~self.missing].min(), image)

@@ -1,0 +1,79 @@
+"""Recognising telescope and microscope frames: a dark ground, stars, and photon noise."""
+
+from functools import cached_property
+
+import numpy as np
+
+from deblur_core.capture.photons import noise_line, roughness
+from deblur_core.capture.sky import is_star_field, local_level
+from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.problem import Problem
+
+
+class Ground:
+    """What lies behind the subject of a problem's picture. Each fact is worked out when first asked for."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    @cached_property
+    def level(self) -> float | None:
+        """The level of a dark ground that fills much of the frame; None if there is none."""
+        problem, (lowest, middle, highest) = self._problem, self._percentiles
+        even = middle - lowest < max(problem.sigma, 0.03 * (highest - lowest))
+        if not (even and highest - middle > 4 * problem.sigma and self._above_darkest < 0.02 * problem.scale):
+            return None
+        channels = problem.observed.reshape(*self._grey.shape, -1)[self._smooth <= middle]
+        # A floor that is too high does harm and one too low does little, so one near zero becomes zero.
+        ground = min(lowest, 0) if lowest < 3 * problem.sigma + 0.02 * (highest - lowest) else lowest
+        return float(ground + channels.mean(axis=0).min() - channels.mean())
+
+    @cached_property
+    def stars(self) -> bool:
+        """Whether it is a sky with stars."""
+        problem = self._problem
+        dark = not problem.linear_light and self._above_darkest < 0.15 * problem.scale
+        return dark and is_star_field(self._grey, self._cell)
+
+    @cached_property
+    def photon_noise(self) -> bool:
+        """Whether the subject is much noisier than the ground."""
+        if self.level is None and not self.stars:
+            return False
+        (floor, growth), (lowest, _, highest) = noise_line(self._grey), self._percentiles
+        return growth * (highest - lowest) > 3 * floor
+
+    def under_stars(self, channel: Array) -> Array:
+        """A map of one channel's sky, erring low. No part of a star field is darker than that."""
+        from scipy.ndimage import grey_opening, uniform_filter
+
+        smooth, noise = uniform_filter(channel, 5), roughness(channel)
+        # The opening keeps the map from climbing the wings of stars brighter than a cell is wide.
+        level = local_level(np.minimum(smooth, grey_opening(smooth, self._cell) + 2 * noise), self._cell, 25)
+        return level - 0.4 * noise  # room for noise to average out, or it would add to every star's flux
+
+    @cached_property
+    def _grey(self) -> Array:
+        observed = self._problem.observed
+        return np.asarray(observed.mean(axis=-1) if self._problem.colour else observed, np.float64)
+
+    @cached_property
+    def _smooth(self) -> Array:
+        from scipy.ndimage import uniform_filter
+
+        return np.asarray(uniform_filter(self._grey, 5))
+
+    @cached_property
+    def _percentiles(self) -> list[float]:
+        return [float(value) for value in np.percentile(self._smooth, [0.5, 30, 99.9])]
+
+    @cached_property
+    def _above_darkest(self) -> float:
+        """This may be a sample of a large picture, whose other parts are darker."""
+        problem = self._problem
+        return float(np.percentile(problem.observed, 0.5)) - problem.limits[0] - 3 * problem.sigma
+
+    @property
+    def _cell(self) -> int:
+        """A few widths of the PSF, going by the area that holds most of its light."""
+        return int(max(12, round(4 / float(np.sum(self._problem.convolution.psf**2)) ** 0.5)))

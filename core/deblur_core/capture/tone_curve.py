@@ -1,0 +1,30 @@
+"""Whether a picture was blurred before its tone curve was applied, as a camera's is."""
+
+import numpy as np
+
+from deblur_core.blur.operator import Blur
+from deblur_core.capture.highlights import Clipping, take_out_lights
+from deblur_core.capture.light import Tones, curve_evidence
+from deblur_core.control import stage
+from deblur_core.numerics.arrays import Array
+from deblur_core.numerics.regions import spread_windows
+
+# Pictures that were blurred after their tone curve seldom reach these. Fine dark print, mostly grey, comes nearest.
+_EVIDENCE_IN_COLOUR, _EVIDENCE_IN_GREY = 0.13, 0.3
+
+
+def in_linear_light(clipping: Clipping, tones: Tones) -> Clipping:
+    return Clipping(*tones.to_linear(np.array(clipping)).tolist())
+
+
+def shows_tone_curve(image: Array, psf: Array, left_out: Array, white: float, clipping: Clipping | None) -> bool:
+    evidence, tones = [], Tones(white, 1)
+    for part in spread_windows(image.shape[:2], tuple(max(448, 4 * side) for side in psf.shape), 2):
+        sample, spoilt = image[part], left_out[part].copy()
+        with stage("Looking for a tone curve"):
+            if clipping:
+                linear = tones.to_linear(sample)
+                take_out_lights(linear, spoilt, Blur(psf, sample.shape), in_linear_light(clipping, tones))
+                sample = tones.to_picture(linear)
+            evidence.append(curve_evidence(sample / white, psf, spoilt))
+    return bool(np.mean(evidence) > (_EVIDENCE_IN_COLOUR if image.ndim == 3 else _EVIDENCE_IN_GREY))

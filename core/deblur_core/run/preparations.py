@@ -1,0 +1,122 @@
+"""The steps that bring a picture into line with the blur model.
+
+Each changes a `Draft`, and returns its own undoing if the result should not show what it did.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from deblur_core.blur.operator import Blur
+from deblur_core.capture import highlights
+from deblur_core.capture.defects import fill_in, find_impulses
+from deblur_core.capture.light import Tones, may_be_srgb
+from deblur_core.capture.noise import estimate_noise
+from deblur_core.capture.tone_curve import in_linear_light, shows_tone_curve
+from deblur_core.control import checkpoint, report
+from deblur_core.numerics.fused import blockwise
+from deblur_core.run.draft import Draft
+from deblur_core.run.undoing import ApplyToneCurve, KeepOriginal, PutBackLights, Undo
+
+Preparation = Callable[[Draft], Undo | None]
+
+
+def preparations_for(draft: Draft) -> list[Preparation]:
+    """In order. Only a robust solver can leave samples out of its fit."""
+    if not draft.traits.robust:
+        return [fill_missing, linearise, measure_noise]
+    flaws: list[Preparation] = [leave_out_impulses, leave_out_border] if draft.psf.ndim == 2 else []
+    return [fill_missing, *flaws, linearise, take_out_lights, measure_noise, clip_again]
+
+
+def fill_missing(draft: Draft) -> None:
+    if (missing := draft.capture.missing) is not None:
+        draft.left_out |= missing
+        draft.fill_left_out()
+        draft.filled = int(missing.sum())
+        _note_pixels(draft, draft.filled, "NaN or infinite")
+
+
+def leave_out_impulses(draft: Draft) -> None:
+    image, count = draft.capture.image, 0
+    for plane, bad in draft.channels():
+        checkpoint()
+        if (impulses := find_impulses(plane, draft.psf)).any():
+            count += int(impulses.sum())
+            bad |= impulses
+            fill_in(plane, bad)
+    draft.filled = int(np.count_nonzero(draft.left_out))
+    if count:  # hot pixels hide the clipping level, and salt passes for one
+        draft.clipping = highlights.find_clipping(draft.observed[draft.capture.inside], ragged=image.itemsize == 1)
+    if image.itemsize > 1 or count > 2e-4 * image.size:  # any JPEG has a few
+        _note_pixels(draft, count, "hot or dead")
+
+
+def _note_pixels(draft: Draft, count: int, kind: str) -> None:
+    if count:
+        treatment = "left out of the fit, and filled in" if draft.traits.robust else "filled in from nearby pixels"
+        draft.notes.append(f"{count:,} {kind} pixel {'values were' if count > 1 else 'value was'} {treatment}.")
+
+
+def leave_out_border(draft: Draft) -> Undo | None:
+    observed, inside = draft.observed, draft.capture.inside
+    border = np.ones_like(draft.left_out)
+    border[inside] = False
+    if draft.left_out[border].all():
+        return None
+    draft.left_out |= border
+    widths = [(part.start, n - part.stop) for part, n in zip(inside, observed.shape, strict=False)]
+    observed[:] = np.pad(observed[inside], widths + [(0, 0)] * draft.colour, mode="edge")
+    draft.inside = inside
+    draft.notes.append("The plain border was left as it is.")
+    return KeepOriginal(border, draft.capture.image)
+
+
+def linearise(draft: Draft) -> Undo | None:
+    """Undo the tone curve if the user asks, or leaves it open and the picture shows one."""
+    asked = draft.settings.linear_light
+    if not (asked or (asked is None and draft.traits.robust and _shows_tone_curve(draft))):
+        return None
+    draft.tones = tones = Tones.of(draft.observed, draft.white)
+    blockwise(lambda block: np.copyto(block, tones.to_linear(block)), draft.observed)
+    draft.white /= tones.slope
+    draft.clipping = draft.clipping and in_linear_light(draft.clipping, tones)
+    return ApplyToneCurve(tones)
+
+
+def _shows_tone_curve(draft: Draft) -> bool:
+    image, psf = draft.observed[draft.inside], draft.psf
+    possible = psf.ndim == 2 and psf.size > 1 and may_be_srgb(image, draft.white)
+    return possible and shows_tone_curve(image, psf, draft.left_out[draft.inside], draft.white, draft.clipping)
+
+
+def take_out_lights(draft: Draft) -> Undo | None:
+    """This also replaces what was clipped with values that match the PSF, and so do not pass for noise."""
+    if not (draft.clipping and isinstance(draft.blur, Blur)):
+        return None
+    draft.clipped = draft.observed >= draft.clipping.ceiling, draft.observed.max()
+    lights = highlights.take_out_lights(draft.observed, draft.left_out, draft.blur, draft.clipping)
+    draft.has_lights = lights.values.size > 0
+    return PutBackLights(lights) if draft.has_lights else None
+
+
+def measure_noise(draft: Draft) -> None:
+    report("Measuring the noise")
+    if draft.settings.noise_sigma is not None:
+        return
+    image = draft.observed[draft.inside]
+    sigma = estimate_noise(image, draft.psf)
+    if draft.colour and draft.traits.joint_colour:
+        # A camera's noise is much the same in all channels, so brightness gets more than its share.
+        sigma = max(sigma, math.sqrt(3) * estimate_noise(image.mean(axis=-1), draft.psf))
+    noisy_share = 1 - draft.filled / (draft.observed.size + 1)
+    draft.sigma = max(sigma / math.sqrt(noisy_share), 12**-0.5 if draft.capture.image.dtype.kind in "iu" else 0)
+
+
+def clip_again(draft: Draft) -> None:
+    """Once the noise is known: a solver can do better with a lower bound than with a guess."""
+    if draft.clipped:
+        np.copyto(draft.observed, draft.clipped[1], where=draft.clipped[0])
+    if draft.has_lights:
+        draft.fill_left_out()
