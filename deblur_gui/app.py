@@ -23,6 +23,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def main() -> None:
+    system.supply_missing_streams()
     arguments = parser().parse_args()
     if arguments.screenshot:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"

@@ -8,12 +8,9 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from deblur_core.io.picture import Picture
-from deblur_core.numerics.arrays import Array
-from deblur_core.project.case import Case, Run
-from deblur_core.project.file import Project
-from deblur_core.project.snapshots import Snapshots
-from deblur_core.run.settings import Settings
+from deblur_core.doors.files import Picture, Project
+from deblur_core.doors.runs import Case, Run, Settings, Snapshots
+from deblur_core.doors.showing import Array
 from deblur_gui.undo import BlurChange, Deletion
 
 
@@ -33,6 +30,7 @@ class Document(QObject):
     run_advanced = Signal(object)
     selection_changed = Signal()
     plugins_changed = Signal()
+    undo_changed = Signal()  # the stack's own signal also fires while it is being destroyed
     told = Signal(str)
     failed = Signal(object)
 
@@ -51,6 +49,7 @@ class Document(QObject):
         self.exported: WeakSet[Run] = WeakSet()
         self.snapshots = Snapshots()
         self.undo = QUndoStack(self, undoLimit=50)
+        self.undo.indexChanged.connect(self.undo_changed)
 
     def replace(self, project: Project, title: str, path: Path | None = None, sharp: Picture | None = None) -> None:
         self.undo.clear()
@@ -67,6 +66,12 @@ class Document(QObject):
             self.selection_changed,
         ):
             signal.emit()
+
+    def has_case(self) -> bool:
+        return self.case is not None
+
+    def has_runs(self) -> bool:
+        return bool(self.runs)
 
     @property
     def unsaved(self) -> bool:

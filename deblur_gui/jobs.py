@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QDeadlineTimer, QObject, QThread, QTimer, Signal
 
-from deblur_core.control import Cancelled, Control, controlled_by
+from deblur_core.doors.runs import Cancelled, Control, controlled_by
 
 Value = TypeVar("Value")
 Call = Callable[[], object]

@@ -1,199 +1,141 @@
-"""The menu bar and the tool bar."""
+"""Where the commands' actions are shown: the menu bar, the tool bar and the buttons' menus."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from importlib import metadata
-from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar, QToolButton
+from PySide6.QtWidgets import QAbstractButton, QMainWindow, QMenu, QToolBar, QToolButton, QWidget
 
-from deblur_core.io.samples import SAMPLES
-from deblur_core.plugin.registry import BUILT_IN
 from deblur_gui import theme
-from deblur_gui.commands.runs import run_actions
-from deblur_gui.dialogs.manual import ManualDialog
-from deblur_gui.views.viewer import GRID, SIDE_BY_SIDE, WIPE
-from deblur_gui.widgets import action, configured, tip
+from deblur_gui.actions import SEPARATOR, Action, Command, Item, Menu, Place
+from deblur_gui.widgets import configured, tip
 
-if TYPE_CHECKING:
-    from deblur_gui.window import Window
+MENU_BAR: Sequence[Item] = (
+    Menu("&File", [Place.OPEN, SEPARATOR, Place.SAVE_IMAGE, Place.SAVE_PROJECT, Place.EXPORT, SEPARATOR, Place.QUIT]),
+    Menu("&Edit", [Place.UNDO, SEPARATOR, Place.CLIPBOARD, SEPARATOR, Place.RUNS]),
+    Menu("&View", [Place.VIEW]),
+    Menu("&Run", [Place.TRANSPORT, SEPARATOR, Place.PREVIEW, Place.COMPARE]),
+    Menu("&Tools", [Place.TOOLS]),
+    Place.EXPERIMENTS,
+    Menu("&Help", [Place.HELP]),
+)
+# Groups of places, of which the tool bar shows the actions that ask for it.
+TOOL_BAR = ((Place.OPEN, Place.SAVE_IMAGE), (Place.TRANSPORT,), (Place.PREVIEW, Place.COMPARE))
 
-Key = QKeySequence.StandardKey
 
+class Menus(QObject):
+    """Makes each declared action once, shows it wherever its place is laid out, and keeps it current.
 
-class Menus:
-    def __init__(self, window: "Window") -> None:
+    Attributes:
+        submenus: Those that have a name.
+    """
+
+    def __init__(self, window: QMainWindow, commands: Iterable[Command]) -> None:
+        super().__init__(window)
         self._window = window
-        self._need_picture: list[QAction] = []
-        self._need_runs: list[QAction] = []
-        bar = window.menuBar()
-        self._file(bar.addMenu("&File"))
-        self._edit(bar.addMenu("&Edit"))
-        self._view(bar.addMenu("&View"))
-        self._run(bar.addMenu("&Run"))
-        tools = bar.addMenu("&Tools")
-        self._add(tools, "&Batch…", window.tools.batch, "Ctrl+B")
-        self._add(tools, "&Plugins…", window.tools.plugins)
-        self.experiments = bar.addMenu("E&xperiments")
-        self.experiments.aboutToShow.connect(self._list_experiments)
-        self._help(bar.addMenu("&Help"))
-        self._toolbar()
-        document = window.document
-        for signal in (
-            document.case_changed,
-            document.runs_changed,
-            document.selection_changed,
-            document.plugins_changed,
-            window.restoring.lane.changed,
-            window.blur.lane.changed,
-            window.preview.changed,
-        ):
-            signal.connect(self._refresh)
-        self._refresh()
+        self._live: list[tuple[Action, QAction]] = []
+        self._buttons: list[tuple[Action, QAbstractButton]] = []
+        self._placed: dict[Place, list[QAction]] = defaultdict(list)
+        self._on_toolbar: dict[QAction, QMenu | None] = {}
+        self.submenus: dict[str, QMenu] = {}
+        for command in commands:
+            for place, items in command.actions().items():
+                self._placed[place] += self._make(items, window)
+        window.addActions(self.at(Place.KEYBOARD))
+        window.menuBar().addActions(list(self._make(MENU_BAR, window)))
+        window.addToolBar(self._toolbar(TOOL_BAR))
 
-    def _add(
-        self, menu: QMenu, text: str, command: Any, keys: Any = None, needs: list[QAction] | None = None
-    ) -> QAction:
-        menu.addAction(made := action(self._window, text, command, keys))
-        if needs is not None:
-            needs.append(made)
+    def at(self, place: Place) -> list[QAction]:
+        return self._placed[place]
+
+    def popup(self, place: Place) -> QMenu:
+        """A menu for a button."""
+        menu = QMenu(self._window)
+        menu.addActions(self.at(place))
+        return menu
+
+    def bind(self, button: QAbstractButton, name: str) -> None:
+        """Have a button stand for the action of that name. It keeps its own text and look."""
+        action = next(action for action, _ in self._live if action.name == name)
+        button.clicked.connect(lambda: action.run())
+        self._buttons.append((action, button))
+
+    def refresh(self) -> None:
+        for action, control in self._live:
+            _show_state(action, control)
+        for action, button in self._buttons:
+            _show_state(action, button)
+
+    def _make(self, items: Iterable[Item], parent: QWidget, lasting: bool = True) -> Iterator[QAction]:
+        for item in items:
+            if isinstance(item, Place):
+                yield from self.at(item)
+            elif isinstance(item, Menu):
+                yield self._menu(item, parent).menuAction()
+            elif isinstance(item, Action):
+                yield self._action(item, parent, lasting)
+            else:
+                yield configured(QAction(parent), separator=True)
+
+    def _action(self, action: Action, parent: QWidget, lasting: bool) -> QAction:
+        made = configured(QAction(parent), checkable=action.checked is not None, menuRole=action.role)
+        made.triggered.connect(lambda: action.run())
+        if action.keys is not None:
+            made.setShortcuts(action.keys if isinstance(action.keys, list) else [QKeySequence(action.keys)])
+        if action.icon:
+            made.setIcon(theme.transport_icon(action.icon))
+        if action.on_toolbar:
+            self._on_toolbar[made] = None
+        if lasting:
+            self._live.append((action, made))
+        _show_state(action, made)
         return made
 
-    def _file(self, menu: QMenu) -> None:
-        files, sharing, picture = self._window.files, self._window.sharing, self._need_picture
-        self.open = self._add(menu, "&Open…", files.choose_and_open, Key.Open)
-        self.recent = menu.addMenu("Open &recent")
-        self.recent.aboutToShow.connect(self._list_recent)
-        self.samples = menu.addMenu("Sa&mple")
-        for name in SAMPLES:
-            self._add(self.samples, name.replace("-", " ").capitalize(), partial(files.open_sample, name))
-        self._add(menu, "Load the &true image…", files.choose_truth, needs=picture)
-        self._add(menu, "&Degrade…", files.degrade, needs=picture)
-        menu.addSeparator()
-        self.save_image = self._add(menu, "Save &image…", sharing.save_image, "Ctrl+E", picture)
-        self._add(menu, "&Save project", files.save_project, Key.Save, picture)
-        self._add(menu, "Save project &as…", partial(files.save_project, choose=True), "Ctrl+Shift+S", picture)
-        export = menu.addMenu("&Export")
-        for text, command in {
-            "&Report…": sharing.export_report,
-            "&Curves…": sharing.export_curves,
-            "&Table…": sharing.export_table,
-            "&Grid…": sharing.export_grid,
-        }.items():
-            self._add(export, text, command, needs=self._need_runs)
-        menu.addSeparator()
-        self._add(menu, "&Quit", self._window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
+    def _menu(self, menu: Menu, parent: QWidget) -> QMenu:
+        made = QMenu(menu.text, parent)
+        if callable(menu.items):
+            made.aboutToShow.connect(partial(self._refill, made, menu))
+        else:
+            self._refill(made, menu)
+        if menu.name:
+            self.submenus[menu.name] = made
+        if menu.on_toolbar:
+            self._on_toolbar[made.menuAction()] = made
+        return made
 
-    def _edit(self, menu: QMenu) -> None:
-        window, stack = self._window, self._window.document.undo
-        for made, keys in (
-            (stack.createUndoAction(window, "&Undo"), Key.Undo),
-            (stack.createRedoAction(window, "Red&o"), Key.Redo),
-        ):
-            made.setShortcuts(keys)
-            menu.addAction(made)
-        menu.addSeparator()
-        self._add(menu, "Copy &image", window.sharing.copy_image, Key.Copy, self._need_picture)
-        self._add(menu, "P&aste image", window.sharing.paste, Key.Paste)
-        menu.addSeparator()
-        actions = run_actions(window.document, window.table)
-        self._need_runs += actions
-        menu.addActions(actions)
-        window.table.addActions(actions)
+    def _refill(self, made: QMenu, menu: Menu) -> None:
+        made.clear()
+        items = menu.items() if callable(menu.items) else menu.items
+        made.addActions(list(self._make(items, made, lasting=not callable(menu.items))))
+        if menu.one_of:
+            group = QActionGroup(made)
+            for action in made.actions():
+                group.addAction(action)
 
-    def _view(self, menu: QMenu) -> None:
-        window, canvas = self._window, self._window.viewer.canvas
-        for number, mode in enumerate((WIPE, SIDE_BY_SIDE, GRID), 1):
-            self._add(menu, f"&{mode}", partial(window.viewer.arrange, mode), f"Alt+{number}")
-        menu.addSeparator()
-        self._add(menu, "Zoom &in", partial(canvas.zoom, 1.5), Key.ZoomIn)
-        self._add(menu, "Zoom &out", partial(canvas.zoom, 1 / 1.5), Key.ZoomOut)
-        self._add(menu, "&Fit", canvas.fit, "Ctrl+0")
-        self._add(menu, "&Actual pixels", partial(canvas.zoom, None), "Ctrl+1")
-        menu.addSeparator()
-        self._add(menu, "&Line profile…", window.profile.begin, "Ctrl+L", self._need_picture)
-        themes, group = menu.addMenu("&Theme"), QActionGroup(window)
-        for name in theme.THEMES:
-            made = group.addAction(self._add(themes, f"&{name}", partial(window.set_theme, name)))
-            made.setCheckable(True)
-            made.setChecked(name == window.preferences.value("theme", "System"))
-
-    def _run(self, menu: QMenu) -> None:
-        window = self._window
-        self.restore = self._add(menu, "&Restore", window.restore, "Ctrl+R")
-        self.pause: QAction = self._add(
-            menu, "&Pause", lambda: window.restoring.set_paused(self.pause.isChecked()), "Ctrl+P"
-        )
-        self.stop = self._add(menu, "&Stop", window.stop, "Ctrl+.")
-        self.go_on = self._add(menu, "Co&ntinue past the stop", window.restoring.go_on)
-        menu.addSeparator()
-        self.preview = self._add(menu, "&Live preview", window.preview.toggle, "Ctrl+Shift+R", self._need_picture)
-        self.compare = self._add(menu, "&Compare…", window.tools.compare, "Ctrl+K")
-        self.sweep = self._add(menu, "S&weep…", window.tools.sweep, "Ctrl+Shift+K", self._need_picture)
-        for checkable in (self.pause, self.preview):
-            checkable.setCheckable(True)
-        for made, shape in ((self.restore, "play"), (self.pause, "pause"), (self.stop, "stop")):
-            made.setIcon(theme.transport_icon(shape))
-
-    def _help(self, menu: QMenu) -> None:
-        def about() -> None:
-            QMessageBox.about(
-                self._window,
-                "About Deblur",
-                f"Deblur {metadata.version(BUILT_IN)} sharpens blurred images.\nBSD 3-Clause licence.",
-            )
-
-        self._add(menu, "&Manual", lambda: ManualDialog(self._window).show(), Key.HelpContents)
-        self._add(menu, "&About Deblur", about).setMenuRole(QAction.MenuRole.AboutRole)
-
-    def _toolbar(self) -> None:
-        self.toolbar = bar = configured(QToolBar("Tools"), objectName="tools", movable=False, iconSize=QSize(16, 16))
+    def _toolbar(self, groups: Sequence[Sequence[Place]]) -> QToolBar:
+        bar = configured(QToolBar("Tools"), objectName="tools", movable=False, iconSize=QSize(16, 16))
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         bar.toggleViewAction().setVisible(False)
-        self._window.addToolBar(bar)
-        sample = configured(QToolButton(), text="Sample", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        sample.setMenu(self.samples)
-        bar.addAction(self.open)
-        bar.addWidget(sample)
-        bar.addAction(self.save_image)
-        for group in ((self.restore, self.pause, self.stop), (self.preview, self.compare, self.sweep)):
-            bar.addSeparator()
-            bar.addActions(group)
+        for group in groups:
+            if bar.actions():
+                bar.addSeparator()
+            for action in (action for place in group for action in self.at(place) if action in self._on_toolbar):
+                if menu := self._on_toolbar[action]:
+                    popup = QToolButton.ToolButtonPopupMode.InstantPopup
+                    bar.addWidget(configured(QToolButton(), text=action.iconText(), popupMode=popup, menu=menu))
+                else:
+                    bar.addAction(action)
+        return bar
 
-    def _list_recent(self) -> None:
-        self.recent.clear()
-        for source in self._window.files.recent:
-            self.recent.addAction(
-                action(self.recent, source.replace("&", "&&"), partial(self._window.files.open, source))
-            )
-        if self.recent.isEmpty():
-            self.recent.addAction("Nothing yet").setEnabled(False)
 
-    def _list_experiments(self) -> None:
-        from deblur_core.experiments.definitions import experiments
-
-        if self.experiments.isEmpty():
-            for experiment in experiments():
-                self._add(self.experiments, experiment.title, partial(self._window.tools.experiment, experiment))
-            self.experiments.addSeparator()
-            self._add(self.experiments, "&Folder with the papers' pictures…", self._window.tools.choose_data_folder)
-
-    def _refresh(self) -> None:
-        window, document = self._window, self._window.document
-        running, ready = window.restoring.lane.busy, document.case is not None
-        for made in self._need_picture:
-            made.setEnabled(ready)
-        for made in self._need_runs:
-            made.setEnabled(bool(document.runs))
-        idle = ready and not running and not window.blur.lane.busy
-        for control in (self.restore, self.compare, window.restore_button):
-            control.setEnabled(idle)
-        obstacle = window.restoring.obstacle()
-        for control in (self.go_on, window.viewer.timeline.more):
-            control.setEnabled(idle and not obstacle)
-            control.setToolTip(tip(f"It cannot go on: {obstacle}." if obstacle else "Run on past the stop."))
-        self.pause.setEnabled(running)
-        self.pause.setChecked(bool(window.restoring.lane.job and window.restoring.lane.job.control.paused))
-        self.stop.setEnabled(running or window.blur.lane.busy)
-        self.preview.setChecked(window.preview.region is not None)
+def _show_state(action: Action, control: QAction | QAbstractButton) -> None:
+    if isinstance(control, QAction):
+        control.setText(action.text() if callable(action.text) else action.text)
+    if action.enabled:
+        control.setEnabled(action.enabled())
+    if action.checked:
+        control.setChecked(action.checked())
+    if action.tooltip:
+        control.setToolTip(tip(action.tooltip()))

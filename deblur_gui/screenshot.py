@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QLoggingCategory, QSettings, QTimer
 
 from deblur_core import DeblurError
-from deblur_core.errors import describe
-from deblur_core.io.atomic import write_bytes
+from deblur_core.doors.files import write_bytes
+from deblur_core.doors.runs import describe
 from deblur_gui.images import png_bytes
 from deblur_gui.window import Window
 

@@ -1,4 +1,4 @@
-"""What Qt needs of a Linux system. Without it Qt aborts, so check first. Standard library only."""
+"""What the window needs of the system. Without its libraries Qt aborts, so check first. Standard library only."""
 
 import ctypes
 import os
@@ -20,6 +20,13 @@ _FOR_X11 = {
     "libxcb-shape.so.0": "libxcb-shape0",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
+
+
+def supply_missing_streams() -> None:
+    """A program without a console, as under Windows' pythonw, has None for these, which libraries do not expect."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8", errors="replace"))  # noqa: PTH123, SIM115
 
 
 def has_display() -> bool:

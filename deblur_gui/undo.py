@@ -1,18 +1,28 @@
 """The changes to a document that can be undone."""
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from PySide6.QtGui import QUndoCommand
 
-from deblur_core.project.case import Case, Run
+from deblur_core.doors.runs import Case, Run, Settings
 
-if TYPE_CHECKING:
-    from deblur_gui.document import Document
+
+class Editable(Protocol):
+    """What a change needs of the document."""
+
+    case: Case | None
+    settings: Settings
+    runs: list[Run]
+
+    def put_case(self, case: Case, psf_center: tuple[int, ...] | None) -> None: ...
+    def set_runs(self, runs: Iterable[Run]) -> None: ...
+    def select(self, run: Run | None) -> None: ...
 
 
 class Deletion(QUndoCommand):
-    def __init__(self, document: "Document", runs: list[Run]) -> None:
+    def __init__(self, document: Editable, runs: list[Run]) -> None:
         super().__init__("delete")
         self._document = document
         self._places = {run: index for index, run in enumerate(document.runs) if run in runs}
@@ -31,7 +41,7 @@ class Deletion(QUndoCommand):
 class BlurChange(QUndoCommand):
     """It holds only the fields that changed, so that undoing it keeps a truth that was loaded since."""
 
-    def __init__(self, document: "Document", case: Case, gesture: object) -> None:
+    def __init__(self, document: Editable, case: Case, gesture: object) -> None:
         super().__init__("blur change")
         self._document, self._gesture, self._center = document, gesture, document.settings.psf_center
         names = [f.name for f in fields(Case) if getattr(case, f.name) is not getattr(document.case, f.name)]

@@ -7,7 +7,7 @@ from html import escape
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer
-from PySide6.QtGui import QAction, QKeySequence, QValidator, QWheelEvent
+from PySide6.QtGui import QValidator, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -60,14 +60,6 @@ def button(text: str, on_click: Callable[[], object] | None = None, tooltip: str
     made = configured(QPushButton(text), toolTip=tip(tooltip), autoDefault=False)
     if on_click:
         made.clicked.connect(lambda: on_click())
-    return made
-
-
-def action(parent: QWidget, text: str, on_trigger: Callable[[], object], keys: Any = None) -> QAction:
-    made = QAction(text, parent)
-    made.triggered.connect(lambda: on_trigger())
-    if keys is not None:
-        made.setShortcut(QKeySequence(keys))
     return made
 
 

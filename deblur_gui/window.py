@@ -3,19 +3,24 @@
 from typing import Any
 
 from PySide6.QtCore import QSettings, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSizePolicy, QSplitter, QVBoxLayout, QWidget
 
-from deblur_core.plugin.registry import REGISTRY
-from deblur_core.project.opening import FIRST_SAMPLE, warm_up
+from deblur_core.doors.files import FIRST_SAMPLE, warm_up
+from deblur_core.doors.methods import REGISTRY
 from deblur_gui import theme
+from deblur_gui.actions import Command, Place
+from deblur_gui.commands.application import Application
 from deblur_gui.commands.blur import BlurTools
+from deblur_gui.commands.editing import Editing
 from deblur_gui.commands.files import Files
 from deblur_gui.commands.preview import Preview
 from deblur_gui.commands.restoring import Restoring
 from deblur_gui.commands.scoring import Scoring
 from deblur_gui.commands.sharing import Sharing, local_file
 from deblur_gui.commands.tools import Tools
+from deblur_gui.commands.transport import Transport
+from deblur_gui.commands.viewing import Viewing
 from deblur_gui.dialogs import prompts
 from deblur_gui.dialogs.plugins import apply_preferences
 from deblur_gui.document import Document
@@ -71,17 +76,29 @@ class Window(QMainWindow):
         self.blur = BlurTools(self, document, self.picker, self.files, lanes.add())
         self.preview = Preview(document, self.viewer, self.picker, lanes.add(report_errors=False))
         self.sharing = Sharing(document, self.files, self.viewer, self.curves, self.preview)
-        self.tools = Tools(self)
+        self.viewing = Viewing(document, self.viewer, self.profile, preferences)
+        self.transport = Transport(document, self.restoring, self.blur, self.preview, self.picker, self.viewer)
+        self.tools = Tools(
+            self,
+            document,
+            preferences,
+            lanes,
+            self.files,
+            self.restoring,
+            self.preview,
+            self.viewer,
+            self.transport.idle,
+        )
         self.picture_panel = PicturePanel(document, self.files)
         self.blur_panel, self.method_panel = BlurPanel(document, self.blur), MethodPanel(document)
-        self.restore_button = button("Restore", self.restore)
+        self.restore_button = button("Restore")
         self.hint = RestoreHint(document, self.restoring, self.preview)
         self.readout, self._broken = plain_label(), plain_label()
         self.progress = LaneProgress(
             self.restoring.lane, self.blur.lane, self.files.saving, self.files.loading, self.preview.lane
         )
         self._lay_out()
-        self.menus = Menus(self)
+        self._offer_actions()
         self._connect()
         self._recall_layout()
 
@@ -121,6 +138,38 @@ class Window(QMainWindow):
         self.statusBar().addPermanentWidget(self.progress)
         self.statusBar().addPermanentWidget(self._broken)
 
+    def _offer_actions(self) -> None:
+        document = self.document
+        commands: list[Command] = [
+            self.files,
+            self.sharing,
+            Editing(document, self.table),
+            self.viewing,
+            self.blur,
+            self.transport,
+            self.preview,
+            self.tools,
+            Application(self),
+        ]
+        self.menus = menus = Menus(self, commands)
+        self.table.addActions(menus.at(Place.RUNS))
+        self.blur_panel.measure.setMenu(menus.popup(Place.MEASURE_BLUR))
+        self.blur_panel.edit.setMenu(menus.popup(Place.EDIT_BLUR))
+        menus.bind(self.restore_button, "restore")
+        menus.bind(self.viewer.timeline.more, "continue")
+        for signal in (
+            document.case_changed,
+            document.runs_changed,
+            document.selection_changed,
+            document.plugins_changed,
+            document.undo_changed,
+            self.restoring.lane.changed,
+            self.blur.lane.changed,
+            self.preview.changed,
+        ):
+            signal.connect(menus.refresh)
+        menus.refresh()
+
     def _connect(self) -> None:
         document, timeline = self.document, self.viewer.timeline
         self.lanes.failed.connect(document.failed)
@@ -137,15 +186,11 @@ class Window(QMainWindow):
             signal.connect(self._show_title)
         self.viewer.canvas.hovered.connect(self.readout.setText)
         timeline.keep.clicked.connect(self.restoring.keep_iterate)
-        timeline.more.clicked.connect(self.restoring.go_on)
         timeline.all_planes.toggled.connect(lambda on: setattr(self.restoring, "all_planes", on))
         self.restoring.psf_forming.connect(self.blur.forming)
         self.restoring.lane.changed.connect(self.blur_panel.refresh)
         self.files.image_wanted.connect(lambda then: self.sharing.save_image(then))
         self.preview.needs_blur.connect(self.blur.estimate)
-        QShortcut(Qt.Key.Key_Escape, self).activated.connect(
-            lambda: self.picker.cancel() if self.picker.active else self.stop()
-        )
 
     def _seat_profile(self) -> None:
         """A signal's profile is its main view, so it goes in the middle."""
@@ -180,18 +225,13 @@ class Window(QMainWindow):
         self._broken.setText(f"Not loaded: {', '.join(broken)}. See Tools > Plugins." if broken else "")
 
     def restore(self) -> None:
-        self.picker.cancel()
-        self.preview.end()
-        self.restoring.restore()
-        self.viewer.canvas.setFocus()
+        self.transport.restore()
 
     def stop(self) -> None:
-        self.restoring.stop()
-        self.blur.lane.abandon()
+        self.transport.stop()
 
     def set_theme(self, name: str) -> None:
-        self.preferences.setValue("theme", name)
-        theme.apply_theme(name)
+        self.viewing.set_theme(name)
 
     def show_error(self, error: BaseException) -> None:
         prompts.show_error(self, error)
@@ -214,7 +254,7 @@ class Window(QMainWindow):
             event.ignore()
             QTimer.singleShot(100, self, self.close)
             return
-        if not self._may_close:
+        if not self._may_close and self._may_stop_batch():
             self.files.when_discardable(self._allow_closing)
         event.setAccepted(self._may_close)
         if self._may_close:
@@ -224,6 +264,9 @@ class Window(QMainWindow):
             for name, splitter in self._splitters.items():
                 self.preferences.setValue(f"layout/{name}", splitter.saveState())
             self.preferences.sync()
+
+    def _may_stop_batch(self) -> bool:
+        return not (self.tools.batches.busy and self.files.ask) or prompts.ask_to_stop_batch(self)
 
     def _allow_closing(self) -> None:
         """Called within `closeEvent`, or later, once the project has been saved."""

@@ -9,15 +9,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.blur.psf import normalise_psf
-from deblur_core.estimate import edit
-from deblur_core.estimate.blind import estimate_from_stars, estimate_picture
-from deblur_core.estimate.estimate import Estimate
-from deblur_core.io.reading import read_noted_psf
-from deblur_core.io.writing import save_psf
-from deblur_core.numerics.arrays import Array, Window
-from deblur_core.numerics.display import as_plane
-from deblur_core.project.case import Case
+from deblur_core.doors.blurs import Estimate, edit, estimate_from_stars, estimate_picture, normalise_psf
+from deblur_core.doors.files import read_noted_psf, save_psf
+from deblur_core.doors.runs import Case
+from deblur_core.doors.showing import Array, Window, as_plane
+from deblur_gui.actions import SEPARATOR, Action, Declared, Place
 from deblur_gui.commands.files import Files
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
@@ -32,6 +28,29 @@ class BlurTools(QObject):
         self._parent, self._document, self._picker, self._files, self.lane = parent, document, picker, files, lane
         self._clicks: list[tuple[float, float]] = []
         document.replaced.connect(self._forget)
+
+    def actions(self) -> Declared:
+        return {
+            Place.MEASURE_BLUR: [
+                Action("Estimate from a &region…", self.estimate_from_region),
+                Action("Drag along a s&treak…", self.from_streak),
+                Action("Cut out a &highlight…", self.from_highlight),
+                Action("From &stars or beads", self.from_stars),
+                Action("&Click stars or beads…", self.click_stars),
+                SEPARATOR,
+                Action("Stars, fitted with a &Gaussian", partial(self.from_stars, "gaussian")),
+                Action("Stars, fitted with a &Moffat", partial(self.from_stars, "moffat")),
+            ],
+            Place.EDIT_BLUR: [
+                Action("&Recentre", partial(self.change, edit.recentre)),
+                Action("Subtract &background", partial(self.change, edit.subtract_background)),
+                Action("&Crop…", self.crop),
+                Action("Flip &left to right", partial(self.change, partial(edit.flip, axis=-1))),
+                Action("Flip &top to bottom", partial(self.change, partial(edit.flip, axis=-2))),
+                Action("Rescale to the picture's &pixels…", self.rescale),
+                Action("&Save PSF…", self.save),
+            ],
+        }
 
     def _forget(self) -> None:
         self.lane.abandon()

@@ -10,13 +10,22 @@ from typing import Any
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from deblur_core.control import report
-from deblur_core.io.picture import ArrayInfo, Picture
-from deblur_core.io.reading import list_arrays, split_source, suggest_roles
-from deblur_core.project import opening
-from deblur_core.project.case import UNFINISHED, Case, Run
-from deblur_core.project.file import SUFFIX, Project, is_project, load_project, save_project
-from deblur_core.run.settings import Settings
+from deblur_core.doors.files import (
+    SAMPLES,
+    SUFFIX,
+    ArrayInfo,
+    Picture,
+    Project,
+    is_project,
+    list_arrays,
+    load_project,
+    opening,
+    save_project,
+    split_source,
+    suggest_roles,
+)
+from deblur_core.doors.runs import UNFINISHED, Case, Run, Settings, report
+from deblur_gui.actions import Action, Declared, Key, Menu, Place
 from deblur_gui.dialogs import prompts
 from deblur_gui.dialogs.arrays import ArraysDialog
 from deblur_gui.dialogs.degrade import DegradeDialog
@@ -24,11 +33,6 @@ from deblur_gui.document import Document
 from deblur_gui.jobs import Lane
 
 _RECENT = 8
-_PATTERNS = (
-    "png jpg jpeg tif tiff fits fit fts gz npy npz mat webp bmp gif pgm ppm pbm "
-    "heic heif avif dng cr2 cr3 nef arw raf orf rw2 csv txt"
-)
-OPENABLE = f"Images and projects (*{SUFFIX} {' '.join(f'*.{ending}' for ending in _PATTERNS.split())});;All files (*)"
 
 
 class Files(QObject):
@@ -43,6 +47,27 @@ class Files(QObject):
         self.ask = True  # False takes the likeliest answer, for running unattended
         self._saves: deque[Callable[[], None]] = deque()
         saving.changed.connect(self._next_save)
+
+    def actions(self) -> Declared:
+        on_picture = partial(Action, enabled=self._document.has_case)
+        samples = [Action(name.replace("-", " ").capitalize(), partial(self.open_sample, name)) for name in SAMPLES]
+        return {
+            Place.OPEN: [
+                Action("&Open…", self.choose_and_open, Key.Open, on_toolbar=True),
+                Menu("Open &recent", self._recent_actions, name="recent"),
+                Menu("Sa&mple", samples, on_toolbar=True),
+                on_picture("Load the &true image…", self.choose_truth),
+                on_picture("&Degrade…", self.degrade),
+            ],
+            Place.SAVE_PROJECT: [
+                on_picture("&Save project", self.save_project, Key.Save),
+                on_picture("Save project &as…", partial(self.save_project, choose=True), "Ctrl+Shift+S"),
+            ],
+        }
+
+    def _recent_actions(self) -> list[Action]:
+        listed = [Action(source.replace("&", "&&"), partial(self.open, source)) for source in self.recent]
+        return listed or [Action("Nothing yet", lambda: None, enabled=lambda: False)]
 
     @property
     def recent(self) -> list[str]:
@@ -71,7 +96,7 @@ class Files(QObject):
             proceed()
 
     def choose_and_open(self) -> None:
-        if source := QFileDialog.getOpenFileName(self._parent, "Open", str(self.folder), OPENABLE)[0]:
+        if source := QFileDialog.getOpenFileName(self._parent, "Open", str(self.folder), prompts.OPENABLE)[0]:
             self.open(source)
 
     def open(self, source: str) -> None:
@@ -137,7 +162,7 @@ class Files(QObject):
 
     def choose_array(self, title: str, role: str, use: Callable[[str], object]) -> None:
         """Ask for a file, and for one of its arrays if it has several."""
-        if not (source := QFileDialog.getOpenFileName(self._parent, title, str(self.folder), OPENABLE)[0]):
+        if not (source := QFileDialog.getOpenFileName(self._parent, title, str(self.folder), prompts.OPENABLE)[0]):
             return
 
         def proceed(arrays: list[ArrayInfo]) -> None:

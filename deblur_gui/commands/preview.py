@@ -5,9 +5,9 @@ from functools import partial
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, QRectF, QTimer, Signal
 
-from deblur_core.errors import describe
-from deblur_core.numerics.arrays import Array, Window
-from deblur_core.project.preview import as_for_the_whole, preview_region
+from deblur_core.doors.runs import as_for_the_whole, describe, preview_region
+from deblur_core.doors.showing import Array, Window
+from deblur_gui.actions import Action, Declared, Place
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 from deblur_gui.theme import MARKER
@@ -34,6 +34,17 @@ class Preview(QObject):
         document.replaced.connect(self.end)
         viewer.refreshed.connect(self._draw)
         lane.failed.connect(lambda error: document.told.emit(f"No preview: {describe(error)}"))
+
+    def actions(self) -> Declared:
+        switch = Action(
+            "&Live preview",
+            self.toggle,
+            "Ctrl+Shift+R",
+            enabled=self._document.has_case,
+            checked=lambda: self.region is not None,
+            on_toolbar=True,
+        )
+        return {Place.PREVIEW: [switch]}
 
     @property
     def region(self) -> Window | None:

@@ -9,12 +9,19 @@ from weakref import WeakKeyDictionary
 from PySide6.QtCore import QObject, Signal
 
 from deblur_core import DeblurError, Progress
-from deblur_core.control import cancelled, checkpoint
-from deblur_core.estimate.blind import estimate_picture
-from deblur_core.estimate.estimate import Estimate
-from deblur_core.project.case import Case, Run, Task, execute
-from deblur_core.project.revising import continued, obstacle, rewound
-from deblur_core.run.settings import Settings
+from deblur_core.doors.blurs import Estimate, estimate_picture
+from deblur_core.doors.runs import (
+    Case,
+    Run,
+    Settings,
+    Task,
+    cancelled,
+    checkpoint,
+    continued,
+    execute,
+    obstacle,
+    rewound,
+)
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 
@@ -77,6 +84,10 @@ class Restoring(QObject):
         image = self._document.image_of(run)
         self._document.snapshots.add(run, run.result.iterations, run.result.image, always=True)
         self.lane.start(lambda _: rewound(run, iteration, image), lambda made: self._adopt(run, made))
+
+    @property
+    def paused(self) -> bool:
+        return self.lane.job is not None and self.lane.job.control.paused
 
     def set_paused(self, paused: bool) -> None:
         if job := self.lane.job:

@@ -7,8 +7,7 @@ from weakref import WeakKeyDictionary
 from PySide6.QtCore import QObject
 
 from deblur_core import Result
-from deblur_core.project.case import Case, Run
-from deblur_core.project.revising import rescored
+from deblur_core.doors.runs import Case, Run, rescored
 from deblur_gui.document import Document
 from deblur_gui.jobs import Lane
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +10,10 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QApplication
 
 from deblur_core import DeblurError
-from deblur_core.compare.chart import curves_svg
-from deblur_core.compare.report import report_html
-from deblur_core.compare.table import curves_csv, table_csv
-from deblur_core.compare.views import fitted
-from deblur_core.io.atomic import write_bytes
-from deblur_core.io.picture import Picture
-from deblur_core.io.reading import split_source
-from deblur_core.io.writing import FORMATS, save_picture
-from deblur_core.numerics.display import as_plane, to_bytes
-from deblur_core.project.case import Case, Run
+from deblur_core.doors.files import FORMATS, Picture, save_picture, split_source, write_bytes
+from deblur_core.doors.runs import Case, Run
+from deblur_core.doors.showing import as_plane, curves_csv, curves_svg, fitted, report_html, table_csv, to_bytes
+from deblur_gui.actions import Action, Declared, Key, Menu, Place
 from deblur_gui.commands.files import Files
 from deblur_gui.commands.preview import Preview
 from deblur_gui.document import Document
@@ -49,6 +44,24 @@ class Sharing:
     def __init__(self, document: Document, files: Files, viewer: Viewer, curves: Curves, preview: Preview) -> None:
         self._document, self._files, self._viewer, self._curves = document, files, viewer, curves
         self._preview = preview
+
+    def actions(self) -> Declared:
+        on_picture = partial(Action, enabled=self._document.has_case)
+        on_runs = partial(Action, enabled=self._document.has_runs)
+        exports = [
+            on_runs("&Report…", self.export_report),
+            on_runs("&Curves…", self.export_curves),
+            on_runs("&Table…", self.export_table),
+            on_runs("&Grid…", self.export_grid),
+        ]
+        return {
+            Place.SAVE_IMAGE: [on_picture("Save &image…", self.save_image, "Ctrl+E", on_toolbar=True)],
+            Place.EXPORT: [Menu("&Export", exports)],
+            Place.CLIPBOARD: [
+                on_picture("Copy &image", self.copy_image, Key.Copy),
+                Action("P&aste image", self.paste, Key.Paste),
+            ],
+        }
 
     def save_image(self, then: Callable[[], object] | None = None) -> None:
         """Saves the selected run as it is on show, or with no run the input, as after degrading."""

@@ -3,76 +3,112 @@
 The larger ones are imported when opened, to keep the window's start quick.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.project.case import Task
-from deblur_core.project.file import Project
-from deblur_core.run.settings import Settings
+from deblur_core.doors.files import Project
+from deblur_core.doors.runs import Settings, Task
+from deblur_gui.actions import SEPARATOR, Action, Declared, Item, Menu, Place
+from deblur_gui.commands.files import Files
+from deblur_gui.commands.preview import Preview
+from deblur_gui.commands.restoring import Restoring
 from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.dialogs.plugins import PluginsDialog
-from deblur_gui.views.viewer import GRID
+from deblur_gui.document import Document
+from deblur_gui.jobs import Lanes
+from deblur_gui.views.viewer import GRID, Viewer
 
 if TYPE_CHECKING:
-    from deblur_core.experiments.definitions import Experiment
+    from deblur_core.doors.series import Experiment
     from deblur_gui.dialogs.batch import BatchDialog
-    from deblur_gui.window import Window
 
 _DATA_FOLDER = "experiments/folder"
 _ADVICE = "If you have the originals, choose Experiments > Folder with the papers' pictures."
 
 
 class Tools:
-    def __init__(self, window: "Window") -> None:
-        self._window, self._document = window, window.document
-        self._sweeps, self._adoptions, self._batches = (window.lanes.add() for _ in range(3))
+    def __init__(
+        self,
+        parent: QWidget,
+        document: Document,
+        preferences: QSettings,
+        lanes: Lanes,
+        files: Files,
+        restoring: Restoring,
+        preview: Preview,
+        viewer: Viewer,
+        idle: Callable[[], bool],
+    ) -> None:
+        self._parent, self._document, self._preferences, self._files = parent, document, preferences, files
+        self._restoring, self._preview, self._viewer, self._idle = restoring, preview, viewer, idle
+        self._sweeps, self._adoptions, self.batches = (lanes.add() for _ in range(3))
         self._batch: BatchDialog | None = None
+
+    def actions(self) -> Declared:
+        return {
+            Place.COMPARE: [
+                Action("&Compare…", self.compare, "Ctrl+K", enabled=self._idle, on_toolbar=True),
+                Action("S&weep…", self.sweep, "Ctrl+Shift+K", enabled=self._document.has_case, on_toolbar=True),
+            ],
+            Place.TOOLS: [Action("&Batch…", self.batch, "Ctrl+B"), Action("&Plugins…", self.plugins)],
+            Place.EXPERIMENTS: [Menu("E&xperiments", self._experiment_actions, name="experiments")],
+        }
+
+    def _experiment_actions(self) -> list[Item]:
+        from deblur_core.doors.series import experiments
+
+        return [
+            *(Action(experiment.title, partial(self.experiment, experiment)) for experiment in experiments()),
+            SEPARATOR,
+            Action("&Folder with the papers' pictures…", self.choose_data_folder),
+        ]
 
     def compare(self) -> None:
         def start(methods: list[Settings]) -> None:
-            self._window.viewer.arrange(GRID)
-            self._window.restoring.compare(methods)
+            self._viewer.arrange(GRID)
+            self._restoring.compare(methods)
 
         if case := self._document.case:
-            CompareDialog(self._window, case, self._document.settings, start).open()
+            CompareDialog(self._parent, case, self._document.settings, start).open()
 
     def sweep(self) -> None:
         from deblur_gui.dialogs.sweep import SweepDialog
 
-        window = self._window
-        for other in window.findChildren(SweepDialog):
+        for other in self._parent.findChildren(SweepDialog):
             other.reject()
-        region, look = window.preview.region, window.viewer.levels.look
+        region, look = self._preview.region, self._viewer.levels.look
         try:
-            SweepDialog(window, self._document, window.files, region, look, self._sweeps, self._adoptions).show()
+            SweepDialog(
+                self._parent, self._document, self._files.save_as, region, look, self._sweeps, self._adoptions
+            ).show()
         except DeblurError as error:
             self._document.failed.emit(error)
 
     def batch(self) -> None:
         from deblur_gui.dialogs.batch import BatchDialog
 
-        self._batch = self._batch or BatchDialog(self._window, self._document, self._batches)
+        self._batch = self._batch or BatchDialog(self._parent, self._document, self.batches)
         self._batch.show()
         self._batch.raise_()
 
     def plugins(self) -> None:
-        PluginsDialog(self._window, self._document, self._window.preferences, self._window.files.loading).show()
+        PluginsDialog(self._parent, self._document, self._preferences, self._files.loading).show()
 
     def choose_data_folder(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self._window, "The folder with the papers' pictures"):
-            self._window.preferences.setValue(_DATA_FOLDER, name)
+        if name := QFileDialog.getExistingDirectory(self._parent, "The folder with the papers' pictures"):
+            self._preferences.setValue(_DATA_FOLDER, name)
 
     def experiment(self, experiment: "Experiment") -> None:
-        from deblur_core.experiments.problems import Setup, build
-        from deblur_core.experiments.trials import trials
+        from deblur_core.doors.series import Setup, build, trials
 
-        window = self._window
-        stored = str(window.preferences.value(_DATA_FOLDER, ""))
+        stored = str(self._preferences.value(_DATA_FOLDER, ""))
         folder = Path(stored) if stored and Path(stored).is_dir() else None
 
         def tasks() -> Iterator[Task]:
@@ -85,9 +121,9 @@ class Tools:
                 first = experiment.runs[0]
                 settings = settings.updated(solver=first.solver, denoiser=first.denoiser, params=first.params)
             self._document.replace(Project(setup.case, settings), experiment.title)
-            window.viewer.arrange(GRID)
-            window.restoring.run_tasks(tasks)
+            self._viewer.arrange(GRID)
+            self._restoring.run_tasks(tasks)
 
-        window.files.when_discardable(
-            lambda: window.files.loading.start(lambda _: build(experiment.problems[0], folder), start)
+        self._files.when_discardable(
+            lambda: self._files.loading.start(lambda _: build(experiment.problems[0], folder), start)
         )

@@ -2,8 +2,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
 
-from deblur_core.io.picture import ArrayInfo
-from deblur_core.io.reading import suggest_roles
+from deblur_core.doors.files import ArrayInfo, suggest_roles
 from deblur_gui.dialogs.prompts import ok_and_cancel
 from deblur_gui.widgets import Choice, configured, plain_label
 

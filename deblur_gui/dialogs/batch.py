@@ -15,10 +15,9 @@ from PySide6.QtWidgets import (
 )
 
 from deblur_core import DeblurError
-from deblur_core.batch.batch import Batch, Row, run_batch
-from deblur_core.batch.files import list_files
-from deblur_core.io.writing import FORMATS
-from deblur_gui.commands.files import OPENABLE
+from deblur_core.doors.files import FORMATS
+from deblur_core.doors.series import Batch, Row, list_files, run_batch
+from deblur_gui.dialogs.prompts import OPENABLE
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 from deblur_gui.widgets import Choice, LaneProgress, button, configured, plain_label, row, tip

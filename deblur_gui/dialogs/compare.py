@@ -2,9 +2,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
-from deblur_core.compare.comparison import PRESETS
-from deblur_core.project.case import Case
-from deblur_core.run.settings import Settings
+from deblur_core.doors.methods import PRESETS
+from deblur_core.doors.runs import Case, Settings
 from deblur_gui.dialogs.method_list import MethodList
 from deblur_gui.dialogs.prompts import ok_and_cancel
 from deblur_gui.widgets import Choice, configured, plain_label

@@ -3,10 +3,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
-from deblur_core.blur.boundary import BOUNDARIES
-from deblur_core.blur.simulation import NOISES
-from deblur_core.project.case import Case
-from deblur_core.project.opening import SAMPLE_BLUR
+from deblur_core.doors.blurs import BOUNDARIES, NOISES
+from deblur_core.doors.files import SAMPLE_BLUR
+from deblur_core.doors.runs import Case
 from deblur_gui.dialogs.prompts import ok_and_cancel
 from deblur_gui.widgets import Choice, configured, plain_label
 

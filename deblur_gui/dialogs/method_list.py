@@ -6,10 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from deblur_core import DeblurError
-from deblur_core.compare.comparison import method_settings
-from deblur_core.plugin.registry import REGISTRY
-from deblur_core.project.case import Case
-from deblur_core.run.settings import Settings
+from deblur_core.doors.methods import REGISTRY, method_settings
+from deblur_core.doors.runs import Case, Settings
 from deblur_gui.delegates import TickDelegate
 from deblur_gui.widgets import configured, tip
 

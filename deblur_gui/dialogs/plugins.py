@@ -6,9 +6,8 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QFileDialog, QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.plugin.registry import BASES, REGISTRY, Entry
-from deblur_core.run.stale import current_params
+from deblur_core.doors.blurs import PsfSpec
+from deblur_core.doors.methods import BASES, REGISTRY, Entry, current_params
 from deblur_gui.delegates import TickDelegate
 from deblur_gui.document import Document
 from deblur_gui.jobs import Lane

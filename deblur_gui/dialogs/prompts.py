@@ -9,10 +9,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.errors import describe
+from deblur_core.doors.files import SUFFIX
+from deblur_core.doors.runs import describe
 
 Button = QMessageBox.StandardButton
 SAVE_IMAGE = Button.SaveAll  # a standard button under another name, so that it sits beside Save
+_PATTERNS = (
+    "png jpg jpeg tif tiff fits fit fts gz npy npz mat webp bmp gif pgm ppm pbm "
+    "heic heif avif dng cr2 cr3 nef arw raf orf rw2 csv txt"
+)
+OPENABLE = f"Images and projects (*{SUFFIX} {' '.join(f'*.{ending}' for ending in _PATTERNS.split())});;All files (*)"
 
 
 def _ask(parent: QWidget, text: str, buttons: Button, names: Mapping[Button, str] | None = None) -> Button:
@@ -36,6 +42,11 @@ def ask_to_save(parent: QWidget, offer_image: bool, several: bool) -> Button:
         buttons |= SAVE_IMAGE
         names[SAVE_IMAGE] = "Save &image…"
     return _ask(parent, text, buttons, names)
+
+
+def ask_to_stop_batch(parent: QWidget) -> bool:
+    text = "A batch is still running, and quitting stops it. Finished files are kept; start it again to do the rest."
+    return _ask(parent, text, Button.Discard | Button.Cancel, {Button.Discard: "Stop and &quit"}) == Button.Discard
 
 
 def ask_save_path(parent: QWidget, title: str, suggestion: Path, kinds: Sequence[str]) -> tuple[Path, str] | None:

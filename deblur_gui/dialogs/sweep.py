@@ -1,4 +1,5 @@
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -20,16 +21,10 @@ from PySide6.QtWidgets import (
 )
 
 from deblur_core import DeblurError
-from deblur_core.compare import sweep
-from deblur_core.compare.table import PALETTE
-from deblur_core.compare.views import fitted
-from deblur_core.control import checkpoint, stage
-from deblur_core.io.atomic import write_bytes
-from deblur_core.numerics.arrays import Array, Window
-from deblur_core.numerics.display import as_plane, close_up
-from deblur_core.project.case import Case, Task, execute
-from deblur_core.run.settings import Settings
-from deblur_gui.commands.files import Files
+from deblur_core.doors.files import write_bytes
+from deblur_core.doors.runs import Case, Settings, Task, checkpoint, execute, stage
+from deblur_core.doors.series import sweep
+from deblur_core.doors.showing import PALETTE, Array, Window, as_plane, close_up, fitted
 from deblur_gui.dialogs.method_list import MethodList
 from deblur_gui.document import Document
 from deblur_gui.images import to_image
@@ -50,7 +45,7 @@ class SweepDialog(QDialog):
         self,
         parent: QWidget,
         document: Document,
-        files: Files,
+        save_as: Callable[..., None],
         region: Window | None,
         look: Look,
         lane: Lane,
@@ -64,7 +59,7 @@ class SweepDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(920, 620)
         self._document, self._case, self._look, self._lane = document, case, look, lane
-        self._files, self._region, self._adopting = files, region, adopting
+        self._save_as, self._region, self._adopting = save_as, region, adopting
         self.points: list[sweep.Point] = []
         self.parameter = Choice("What to vary", width=14)
         for parameter in parameters:
@@ -210,7 +205,7 @@ class SweepDialog(QDialog):
 
     def _export(self) -> None:
         content, name = sweep.points_csv(self.points), f"{self._document.stem}-sweep.csv"
-        self._files.save_as("Export the sweep", name, ["CSV (*.csv)"], lambda path, _: write_bytes(path, content))
+        self._save_as("Export the sweep", name, ["CSV (*.csv)"], lambda path, _: write_bytes(path, content))
 
     def _pick(self, event: Any) -> None:
         distance, index = self.plot.nearest(event.scenePos(), *self._coordinates(self.points))

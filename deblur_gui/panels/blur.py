@@ -1,25 +1,19 @@
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QGroupBox, QHBoxLayout, QLabel, QMenu, QVBoxLayout
+from PySide6.QtWidgets import QGroupBox, QHBoxLayout, QLabel, QVBoxLayout
 
 from deblur_core import DeblurError
-from deblur_core.estimate import edit
-from deblur_core.numerics.arrays import Array, size_text
-from deblur_core.numerics.display import psf_thumbnail
-from deblur_core.plugin.parameters import parameters
-from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.plugin.registry import REGISTRY
-from deblur_core.project.naming import extent
+from deblur_core.doors.blurs import PsfSpec
+from deblur_core.doors.methods import REGISTRY, parameters
+from deblur_core.doors.showing import Array, extent, psf_thumbnail, size_text
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import Document
 from deblur_gui.images import to_image
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.form import Form, split
-from deblur_gui.widgets import Choice, action, button, configured, plain_label, row, silenced
+from deblur_gui.widgets import Choice, button, configured, plain_label, row, silenced
 
 AUTOMATIC, MEASURED, FILE = ("automatic",), ("measured",), ("file",)  # unlike any plugin's name
 _PREVIEW = 72
@@ -40,8 +34,6 @@ class BlurPanel(QGroupBox):
         self.advanced = Advanced("More", self.more)
         self.estimate = button("Estimate", tools.estimate, "Find the blur from the picture itself.")
         self.measure, self.edit = button("Measure"), button("Edit")
-        self.measure.setMenu(self._measure_menu())
-        self.edit.setMenu(self._edit_menu())
 
         layout, top, beside = QVBoxLayout(self), QHBoxLayout(), QVBoxLayout()
         beside.addWidget(self.model)
@@ -57,39 +49,6 @@ class BlurPanel(QGroupBox):
         for signal in (document.case_changed, document.plugins_changed, tools.lane.changed):
             signal.connect(self.refresh)
         self.refresh()
-
-    def _measure_menu(self) -> QMenu:
-        tools, menu = self._tools, QMenu(self)
-        for text, command in {
-            "Estimate from a &region…": tools.estimate_from_region,
-            "Drag along a s&treak…": tools.from_streak,
-            "Cut out a &highlight…": tools.from_highlight,
-            "From &stars or beads": tools.from_stars,
-            "&Click stars or beads…": tools.click_stars,
-        }.items():
-            menu.addAction(action(menu, text, command))
-        menu.addSeparator()
-        for text, fit in {
-            "Stars, fitted with a &Gaussian": "gaussian",
-            "Stars, fitted with a &Moffat": "moffat",
-        }.items():
-            menu.addAction(action(menu, text, partial(tools.from_stars, fit)))
-        return menu
-
-    def _edit_menu(self) -> QMenu:
-        tools, menu = self._tools, QMenu(self)
-        commands: dict[str, Callable[[], object]] = {
-            "&Recentre": partial(tools.change, edit.recentre),
-            "Subtract &background": partial(tools.change, edit.subtract_background),
-            "&Crop…": tools.crop,
-            "Flip &left to right": partial(tools.change, partial(edit.flip, axis=-1)),
-            "Flip &top to bottom": partial(tools.change, partial(edit.flip, axis=-2)),
-            "Rescale to the picture's &pixels…": tools.rescale,
-            "&Save PSF…": tools.save,
-        }
-        for text, command in commands.items():
-            menu.addAction(action(menu, text, command))
-        return menu
 
     def refresh(self) -> None:
         case = self._document.case

@@ -8,8 +8,7 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QSlider, QWidget
 
-from deblur_core.plugin.parameters import Parameter
-from deblur_core.plugin.values import from_text, plain
+from deblur_core.doors.methods import Parameter, from_text, plain
 from deblur_gui.widgets import Choice, NumberBox, configured, plain_label, silenced, tip
 
 _TICKS = 200

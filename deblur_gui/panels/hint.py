@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from deblur_core.project.case import Case, Run
+from deblur_core.doors.runs import Case, Run
 from deblur_gui.commands.preview import Preview
 from deblur_gui.commands.restoring import Restoring
 from deblur_gui.document import Document

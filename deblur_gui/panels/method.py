@@ -4,13 +4,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGroupBox, QLineEdit, QVBoxLayout, QWidget
 
 from deblur_core import DeblurError, Traits
-from deblur_core.blur.boundary import BOUNDARIES
-from deblur_core.plugin.parameters import Parameter, parameters
-from deblur_core.plugin.registry import REGISTRY, Entry, Kind
-from deblur_core.run.method import DENOISER, refusal
-from deblur_core.run.settings import STOPS
-from deblur_core.run.stale import current_settings
-from deblur_core.run.tiles import DEFAULT_MEMORY_MB
+from deblur_core.doors.blurs import BOUNDARIES
+from deblur_core.doors.methods import DENOISER, REGISTRY, Entry, Kind, Parameter, current_settings, parameters, refusal
+from deblur_core.doors.runs import DEFAULT_MEMORY_MB, STOPS
 from deblur_gui.document import Document
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.form import Form, form_layout, split

@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QGroupBox, QSizePolicy, QVBoxLayout
 
-from deblur_core.project.naming import depth_name, extent
+from deblur_core.doors.showing import depth_name, extent
 from deblur_gui.commands.files import Files
 from deblur_gui.document import Document
 from deblur_gui.widgets import button, plain_label, row, tip

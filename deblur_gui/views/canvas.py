@@ -8,8 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 
-from deblur_core.numerics.arrays import Array
-from deblur_core.numerics.display import Levels
+from deblur_core.doors.showing import Array, Levels
 from deblur_gui.theme import MARKER
 from deblur_gui.views.pane import Look, Pane
 

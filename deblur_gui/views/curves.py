@@ -9,10 +9,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
-from deblur_core.compare.chart import FILTERED, curve_marks, curve_points, curve_title, upper_curve
-from deblur_core.compare.table import colour_of
-from deblur_core.numerics.arrays import Array
-from deblur_core.project.case import Run
+from deblur_core.doors.runs import Run
+from deblur_core.doors.showing import FILTERED, Array, colour_of, curve_marks, curve_points, curve_title, upper_curve
 from deblur_gui.document import Document
 from deblur_gui.views.plot import Plot, pen_of
 from deblur_gui.widgets import Choice, configured, plain_label, row, silenced

@@ -8,8 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from deblur_core.numerics.arrays import Array
-from deblur_core.numerics.display import STRETCHES, Levels
+from deblur_core.doors.showing import STRETCHES, Array, Levels
 from deblur_gui.views.pane import Look
 from deblur_gui.widgets import Choice, NumberBox, button, silenced
 

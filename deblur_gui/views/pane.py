@@ -9,8 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsSimpleTextItem
 
-from deblur_core.numerics.arrays import Array
-from deblur_core.numerics.display import Levels, Stretch, to_bytes
+from deblur_core.doors.showing import Array, Levels, Stretch, to_bytes
 
 
 @dataclass(frozen=True, eq=False)

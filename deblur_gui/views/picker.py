@@ -7,7 +7,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, QPointF, QRectF
 
-from deblur_core.numerics.arrays import Window
+from deblur_core.doors.showing import Window
 from deblur_gui.document import Document
 from deblur_gui.theme import MARKER
 from deblur_gui.views.canvas import Canvas

@@ -9,10 +9,8 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QVBoxLayout
 
-from deblur_core.compare.table import PALETTE, colour_of
-from deblur_core.compare.ticks import log_ticks, tick_text
-from deblur_core.numerics.arrays import Array
-from deblur_core.project.case import Run
+from deblur_core.doors.runs import Run
+from deblur_core.doors.showing import PALETTE, Array, colour_of, log_ticks, tick_text
 from deblur_gui.widgets import plain_label
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashDotLine, Qt.PenStyle.DashDotDotLine)

@@ -4,8 +4,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from deblur_core.numerics.display import as_plane, line_profile
-from deblur_core.project.case import Run
+from deblur_core.doors.runs import Run
+from deblur_core.doors.showing import as_plane, line_profile
 from deblur_gui.document import Document
 from deblur_gui.theme import MARKER
 from deblur_gui.views.picker import Picker, Point

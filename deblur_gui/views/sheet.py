@@ -7,8 +7,8 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter
 
 from deblur_core import DeblurError
-from deblur_core.control import checkpoint
-from deblur_core.numerics.display import to_bytes
+from deblur_core.doors.runs import checkpoint
+from deblur_core.doors.showing import to_bytes
 from deblur_gui.images import to_image
 from deblur_gui.views.canvas import Shown
 from deblur_gui.views.pane import Look

@@ -6,8 +6,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyMod
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QTableView
 
-from deblur_core.compare.table import COLUMNS, PAPER, cell_text, cells, colour_of
-from deblur_core.project.case import Run
+from deblur_core.doors.runs import Run
+from deblur_core.doors.showing import COLUMNS, PAPER, cell_text, cells, colour_of
 from deblur_gui.delegates import Index, SwatchDelegate
 from deblur_gui.document import Document
 from deblur_gui.widgets import configured, tip

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSlider, QVBoxLayout, QWidget
 
-from deblur_core.project.naming import plane_name
+from deblur_core.doors.showing import plane_name
 from deblur_gui.document import Document
 from deblur_gui.widgets import button, configured, plain_label, row, silenced, tip
 

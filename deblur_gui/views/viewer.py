@@ -7,11 +7,9 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
-from deblur_core.compare.table import colour_of
-from deblur_core.compare.views import VIEWS, Subject, derive, fitted
-from deblur_core.io.picture import Picture
-from deblur_core.numerics.display import as_plane, usual_levels
-from deblur_core.project.case import Run
+from deblur_core.doors.files import Picture
+from deblur_core.doors.runs import Run
+from deblur_core.doors.showing import VIEWS, Subject, as_plane, colour_of, derive, fitted, usual_levels
 from deblur_gui.document import Document
 from deblur_gui.jobs import Lane
 from deblur_gui.views.canvas import Canvas, Shown

@@ -175,7 +175,7 @@ def test_the_preview_follows_the_controls(app):
 
 
 def test_an_experiment_fills_the_window_and_owns_up_to_its_stand_in(app):
-    app.window.menus.experiments.aboutToShow.emit()
+    app.window.menus.submenus["experiments"].aboutToShow.emit()
     app.do("Xu et al., Table 1: four boundaries")
     assert [run.result.settings.boundary for run in app.document.runs] == [
         "zero",
@@ -191,7 +191,7 @@ def test_an_experiment_fills_the_window_and_owns_up_to_its_stand_in(app):
 def test_the_slit_shows_signals_and_the_papers_figures_and_can_be_restored_again(app, tmp_path):
     table = app.window.table
     assert table.isColumnHidden(PAPER)
-    app.window.menus.experiments.aboutToShow.emit()
+    app.window.menus.submenus["experiments"].aboutToShow.emit()
     app.do("Wang and Ma, section 3.1: the long slit")
     app.pick_file(tmp_path / "slit.deblur")
     app.do("Save project")

@@ -45,8 +45,8 @@ def test_drop_a_photo_restore_and_save(app, photo, tmp_path):
     app.pick_file(tmp_path / "truth.npy")
     app.do("Load the true image")
     assert app.restore("tv").scores["isnr"] > 3
-    app.window.menus.recent.aboutToShow.emit()
-    assert [action.text() for action in app.window.menus.recent.actions()] == [str(photo)]
+    app.window.menus.submenus["recent"].aboutToShow.emit()
+    assert [action.text() for action in app.window.menus.submenus["recent"].actions()] == [str(photo)]
 
 
 def test_a_container_asks_which_array_and_offers_its_psf_and_truth(app, tmp_path):
@@ -155,6 +155,27 @@ def test_the_batch_dialog_goes_on_past_a_bad_file(app, tmp_path):
     app.settle()
     assert dialog.summary.text() == "1 failed, 1 restored"
     assert read_image(folder / "sharp" / "good.tif").pixels.shape == (64, 64)
+
+
+def test_quitting_during_a_batch_asks_first(app, tmp_path, monkeypatch):
+    (folder := tmp_path / "in").mkdir()
+    write_image(folder / "endless.tif", scene(64))
+    app.document.set_settings(
+        app.document.settings.updated(solver="richardson-lucy", stop="none", max_iterations=10**8)
+    )
+    app.trigger("Batch")
+    dialog = app.dialog(BatchDialog)
+    app.pick_file(folder)
+    app.click(dialog.add_folder)
+    app.click(dialog.start)
+    dialog.hide()
+    asked = []
+    for answer, stays in ((Button.Cancel, True), (Button.Discard, False)):
+        monkeypatch.setattr(QMessageBox, "exec", lambda box, answer=answer: asked.append(box.text()) or answer)
+        app.trigger("Quit")
+        app.qtbot.wait(20)
+        assert (app.window.isVisible(), app.window.lanes.busy) == (stays, stays)
+    assert ["batch is still running" in text for text in asked] == [True, True]
 
 
 def test_both_themes_restyle_the_plots(app):

@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 import time
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -24,11 +26,26 @@ def test_a_missing_file_is_one_message(tmp_path):
     assert (done.returncode, done.stderr.count("Error"), "no such file" in done.stderr) == (2, 1, True)
 
 
+def test_the_window_opens_no_console_on_windows():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))["project"]
+    assert (list(project["gui-scripts"]), list(project["scripts"])) == (["deblur-gui"], ["deblur"])
+
+
+def test_the_window_ends_well_without_a_console_even_if_a_job_hangs(tmp_path):
+    code = (
+        "import sys; sys.stdout = sys.stderr = None; from deblur_gui import app, jobs, window;"
+        "from PySide6.QtCore import QTimer; jobs.any_running = lambda: True;"
+        "window.Window.begin = lambda self, _: QTimer.singleShot(0, self.close); app.main()"
+    )
+    environment = os.environ | {"XDG_CONFIG_HOME": str(tmp_path), "HOME": str(tmp_path)}
+    assert subprocess.call([sys.executable, "-c", code], env=environment, timeout=60) == 0
+
+
 def test_the_window_needs_none_of_the_slow_libraries():
     code = (
         "import sys; from PySide6.QtCore import QSettings; from PySide6.QtWidgets import QApplication;"
         "from deblur_gui.window import Window; app = QApplication(); Window(QSettings('', QSettings.IniFormat)).show();"
-        "print(*{'numba', 'astropy', 'skimage', 'scipy'} & set(sys.modules))"
+        "print(*{'numba', 'astropy', 'skimage', 'scipy', 'deblur_core.doors.series'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 

@@ -1,0 +1,33 @@
+"""Opening and saving: pictures, samples, projects and exported bytes."""
+
+from deblur_core.io.atomic import write_bytes
+from deblur_core.io.picture import ArrayInfo, Picture
+from deblur_core.io.reading import list_arrays, read_noted_psf, split_source, suggest_roles
+from deblur_core.io.samples import SAMPLES
+from deblur_core.io.writing import FORMATS, save_picture, save_psf
+from deblur_core.project import opening
+from deblur_core.project.file import SUFFIX, Project, is_project, load_project, save_project
+from deblur_core.project.opening import FIRST_SAMPLE, SAMPLE_BLUR, warm_up
+
+__all__ = [
+    "FIRST_SAMPLE",
+    "FORMATS",
+    "SAMPLES",
+    "SAMPLE_BLUR",
+    "SUFFIX",
+    "ArrayInfo",
+    "Picture",
+    "Project",
+    "is_project",
+    "list_arrays",
+    "load_project",
+    "opening",
+    "read_noted_psf",
+    "save_picture",
+    "save_project",
+    "save_psf",
+    "split_source",
+    "suggest_roles",
+    "warm_up",
+    "write_bytes",
+]

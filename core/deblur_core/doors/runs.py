@@ -1,0 +1,39 @@
+"""Making, steering and revising one restoration."""
+
+from deblur_core.control import Cancelled, Control, cancelled, checkpoint, controlled_by, report, stage
+from deblur_core.errors import describe
+from deblur_core.project.case import UNFINISHED, Case, Run, Task, execute
+from deblur_core.project.preview import as_for_the_whole, preview_region
+from deblur_core.project.recipes import as_command, as_python
+from deblur_core.project.revising import continued, obstacle, rescored, rewound
+from deblur_core.project.snapshots import Snapshots
+from deblur_core.run.settings import STOPS, Settings
+from deblur_core.run.tiles import DEFAULT_MEMORY_MB
+
+__all__ = [
+    "DEFAULT_MEMORY_MB",
+    "STOPS",
+    "UNFINISHED",
+    "Cancelled",
+    "Case",
+    "Control",
+    "Run",
+    "Settings",
+    "Snapshots",
+    "Task",
+    "as_command",
+    "as_for_the_whole",
+    "as_python",
+    "cancelled",
+    "checkpoint",
+    "continued",
+    "controlled_by",
+    "describe",
+    "execute",
+    "obstacle",
+    "preview_region",
+    "report",
+    "rescored",
+    "rewound",
+    "stage",
+]

@@ -1,0 +1,54 @@
+"""Undo, and what can be done to the runs chosen in the table."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QApplication
+
+from deblur_core.doors.runs import Run, as_command, as_python
+from deblur_gui.actions import Action, Declared, Key, Place
+from deblur_gui.document import Document
+from deblur_gui.views.table import RunsTable
+
+
+class Editing:
+    def __init__(self, document: Document, table: RunsTable) -> None:
+        self._document, self._table = document, table
+
+    def actions(self) -> Declared:
+        document, table, stack = self._document, self._table, self._document.undo
+        undo_keys, redo_keys = map(QKeySequence.keyBindings, (Key.Undo, Key.Redo))
+        on_runs = partial(Action, enabled=document.has_runs)
+        return {
+            Place.UNDO: [
+                Action(lambda: f"&Undo {stack.undoText()}".strip(), stack.undo, undo_keys, enabled=stack.canUndo),
+                Action(lambda: f"Red&o {stack.redoText()}".strip(), stack.redo, redo_keys, enabled=stack.canRedo),
+            ],
+            Place.RUNS: [
+                on_runs("&Rename", table.rename, "F2"),
+                on_runs("&Hide or show", self._toggle_visible),
+                on_runs("&Delete", lambda: document.delete(table.chosen_runs()), Key.Delete),
+                on_runs("&Load its settings", self._load_settings),
+                on_runs("Copy as a &command", partial(self._copy, as_command)),
+                on_runs("Copy as &Python", partial(self._copy, as_python)),
+            ],
+        }
+
+    def _toggle_visible(self) -> None:
+        for run in self._table.chosen_runs():
+            run.visible = not run.visible
+        self._document.touch_runs()
+
+    def _load_settings(self) -> None:
+        document = self._document
+        if (run := document.selected) and (case := document.case):
+            own_plane = case.picture.stack is not None and run.case.picture.stack is None
+            blur = replace(case, psf=run.case.psf, spec=run.case.spec, psf_source=run.case.psf_source)
+            document.set_case(blur if own_plane or run.case.picture is case.picture else run.case)
+            document.set_settings(run.asked)
+
+    def _copy(self, recipe: Callable[[Run], str]) -> None:
+        if self._document.selected:
+            QApplication.clipboard().setText(recipe(self._document.selected))

@@ -1,0 +1,75 @@
+"""Restore, Pause and Stop, which act on whatever work is going on."""
+
+from deblur_gui.actions import Action, Declared, Place
+from deblur_gui.commands.blur import BlurTools
+from deblur_gui.commands.preview import Preview
+from deblur_gui.commands.restoring import Restoring
+from deblur_gui.document import Document
+from deblur_gui.views.picker import Picker
+from deblur_gui.views.viewer import Viewer
+
+
+class Transport:
+    def __init__(
+        self,
+        document: Document,
+        restoring: Restoring,
+        blur: BlurTools,
+        preview: Preview,
+        picker: Picker,
+        viewer: Viewer,
+    ) -> None:
+        self._document, self._restoring, self._blur = document, restoring, blur
+        self._preview, self._picker, self._viewer = preview, picker, viewer
+
+    def actions(self) -> Declared:
+        restoring = self._restoring
+        return {
+            Place.TRANSPORT: [
+                Action(
+                    "&Restore", self.restore, "Ctrl+R", name="restore", enabled=self.idle, icon="play", on_toolbar=True
+                ),
+                Action(
+                    "&Pause",
+                    lambda: restoring.set_paused(not restoring.paused),
+                    "Ctrl+P",
+                    enabled=lambda: restoring.lane.busy,
+                    checked=lambda: restoring.paused,
+                    icon="pause",
+                    on_toolbar=True,
+                ),
+                Action("&Stop", self.stop, "Ctrl+.", enabled=self._working, icon="stop", on_toolbar=True),
+                Action(
+                    "Co&ntinue past the stop",
+                    restoring.go_on,
+                    name="continue",
+                    enabled=lambda: self.idle() and not restoring.obstacle(),
+                    tooltip=self._about_continuing,
+                ),
+            ],
+            Place.KEYBOARD: [Action("Cancel", self._escape, "Esc")],
+        }
+
+    def idle(self) -> bool:
+        """Whether a run can start."""
+        return self._document.has_case() and not self._working()
+
+    def _working(self) -> bool:
+        return self._restoring.lane.busy or self._blur.lane.busy
+
+    def _about_continuing(self) -> str:
+        obstacle = self._restoring.obstacle()
+        return f"It cannot go on: {obstacle}." if obstacle else "Run on past the stop."
+
+    def restore(self) -> None:
+        self._picker.cancel()
+        self._preview.end()
+        self._restoring.restore()
+        self._viewer.canvas.setFocus()
+
+    def stop(self) -> None:
+        self._restoring.stop()
+        self._blur.lane.abandon()
+
+    def _escape(self) -> None:
+        self._picker.cancel() if self._picker.active else self.stop()
