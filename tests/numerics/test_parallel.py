@@ -1,3 +1,5 @@
+import errno
+import importlib.util
 import os
 import subprocess
 import sys
@@ -39,3 +41,39 @@ def test_runs_on_several_threads_agree():
 def test_kernels_work_where_no_cache_can_be_written():
     code = "from deblur_core.toolkit import kernel; print(kernel(lambda x: x + 1)(1))"  # has no file to cache beside
     assert subprocess.check_output([sys.executable, "-c", code], env=os.environ, text=True).strip() == "2"
+
+
+@pytest.fixture
+def compile_afresh(tmp_path, monkeypatch):
+    """Runs a kernel as a new process would, and gives how often it came from the cache in tmp_path/__pycache__."""
+    monkeypatch.setattr("numba.config.CACHE_DIR", "")
+    (file := tmp_path / "mine.py").write_text("from deblur_core.toolkit import kernel\n@kernel\ndef f(x): return x + x")
+
+    def run(value=21):
+        spec = importlib.util.spec_from_file_location("mine", file)
+        monkeypatch.setitem(sys.modules, "mine", module := importlib.util.module_from_spec(spec))
+        spec.loader.exec_module(module)
+        assert module.f(value) == 2 * value
+        return sum(module.f.stats.cache_hits.values())
+
+    assert [run(), run()] == [0, 1]
+    return run
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:-40], lambda b: b[:400] + bytes(300) + b[700:]])
+def test_a_damaged_cache_costs_one_compilation(compile_afresh, tmp_path, ending, damage):
+    (file,) = tmp_path.glob(f"__pycache__/*.{ending}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [compile_afresh(), compile_afresh()] == [0, 1]
+
+
+def test_a_cache_that_cannot_be_written_costs_only_time_and_never_gives_other_code(
+    compile_afresh, tmp_path, monkeypatch
+):
+    def disk_full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    next(tmp_path.glob("__pycache__/*.nbi")).unlink()  # the next entry takes the file that holds the integers' code
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._save_data", disk_full)
+    assert [compile_afresh(0.25), compile_afresh(0.25)] == [0, 0]

@@ -8,6 +8,7 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -77,7 +78,9 @@ def kernel(function: Function) -> Function:
     import numba
 
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no writable cache folder
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    with suppress(Exception):  # there may be no writable folder, or a numba that caches in another way
+        from deblur_core.numerics.kernel_cache import ForgivingCache
+
+        compiled._cache = ForgivingCache(function)
+    return cast(Function, compiled)
