@@ -1,3 +1,4 @@
+import io
 import json
 import zipfile
 from dataclasses import replace
@@ -11,7 +12,7 @@ from deblur_core.compare.report import report_html
 from deblur_core.compare.table import table_csv
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Task, execute
-from deblur_core.project.file import Project, load_project, save_project
+from deblur_core.project.file import Project, is_project, load_project, save_project
 from deblur_core.project.snapshots import Snapshots
 from deblur_core.run.settings import Settings
 from helpers import problem
@@ -73,6 +74,39 @@ def test_newer_and_damaged_projects_are_refused(tmp_path):
     (tmp_path / "cut.deblur").write_bytes(VERSION_1.read_bytes()[:3000])
     with pytest.raises(DeblurError, match="cut short"):
         load_project(tmp_path / "cut.deblur")
+
+
+def test_damage_to_the_archives_directory_is_refused_or_harmless(tmp_path):
+    path, content, refused = tmp_path / "p.deblur", VERSION_1.read_bytes(), 0
+    start, table = content.index(b"PK\1\2"), table_csv(load_project(VERSION_1).runs)
+    for place in (*range(start, start + 70), *range(len(content) - 22, len(content))):
+        path.write_bytes(content[:place] + bytes([content[place] ^ 0xFF]) + content[place + 1 :])
+        assert is_project(path)
+        try:
+            assert table_csv(load_project(path).runs) == table
+        except DeblurError:
+            refused += 1
+    assert refused > 20
+
+
+def test_an_array_whose_header_has_shrunk_is_not_taken_for_whole(tmp_path):
+    save_project(path := tmp_path / "p.deblur", Project(Case(Picture(np.ones((90, 80))))))
+    path.write_bytes(path.read_bytes().replace(b"(90, 80)", b"(10, 80)"))
+    with pytest.raises(DeblurError, match="damaged"):
+        load_project(path)
+
+
+@pytest.mark.parametrize("part", ["data", "alpha"])
+@pytest.mark.parametrize("wrong", [np.ones((4, 4, 5)), np.ones((0, 4)), np.full((4, 4), "a"), np.array(1.0)])
+def test_a_project_whose_arrays_do_not_fit_is_refused(tmp_path, part, wrong):
+    save_project(tmp_path / "p.deblur", Project(Case(Picture(np.ones((4, 4)), alpha=np.ones((4, 4))))))
+    np.save(replacement := io.BytesIO(), wrong)
+    with zipfile.ZipFile(tmp_path / "p.deblur") as good, zipfile.ZipFile(tmp_path / "bad.deblur", "w") as bad:
+        replaced = f"arrays/{json.loads(good.read('project.json'))['pictures'][0][part]}.npy"
+        for name in good.namelist():
+            bad.writestr(name, replacement.getvalue() if name == replaced else good.read(name))
+    with pytest.raises(DeblurError, match="damaged"):
+        load_project(tmp_path / "bad.deblur")
 
 
 def test_names_stay_text():

@@ -151,11 +151,35 @@ def _check_total(size: int) -> None:
 
 
 def is_project(path: Path) -> bool:
+    """By its name or its content. Never raises: whichever reader is then chosen says what is wrong."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return _INDEX in archive.namelist()
-    except (OSError, zipfile.BadZipFile):
+            return _INDEX in archive.namelist() or path.suffix == SUFFIX
+    except Exception:
         return path.suffix == SUFFIX
+
+
+def _require(fits: bool, fault: str) -> None:
+    """Refuse now what would otherwise open, and fail later in a view."""
+    if not fits:
+        raise DeblurError(f"it is damaged: {fault}.")
+
+
+def _read_array(archive: zipfile.ZipFile, number: int) -> Array:
+    with archive.open(f"arrays/{number}.npy") as member:
+        array = npy.load(member)
+        whole = not member.read(1)  # the checksum is tested only at the end
+    _require(whole and array.dtype.kind in "biuf" and array.ndim > 0, f"array {number} is not as it was written")
+    return array
+
+
+def _assemble(data: Array, alpha: Array | None, record: _Picture) -> Picture:
+    axes = record.axes
+    plane = data.shape[len(axes) :]
+    _require(data.size > 0 and (len(plane) in (1, 2) or plane[2:] == (3,)), "a picture does not fit its axes")
+    _require(alpha is None or alpha.shape == data.shape[: len(axes) + 2], "a picture does not fit its transparency")
+    pixels, stack = (data[(0,) * len(axes)], data) if axes else (data, None)
+    return Picture(pixels, stack=stack, axes=axes, alpha=alpha, metadata=record.metadata)
 
 
 def _read_index(archive: zipfile.ZipFile) -> _Index:
@@ -181,16 +205,10 @@ def load_project(path: Path) -> Project:
 
         def array(number: int | None) -> Any:
             if number is not None and number not in loaded:
-                with archive.open(f"arrays/{number}.npy") as member:
-                    loaded[number] = npy.load(member)
+                loaded[number] = _read_array(archive, number)
             return None if number is None else loaded[number]
 
-        def picture(record: _Picture) -> Picture:
-            data, axes = array(record.data), record.axes
-            pixels, stack = (data[(0,) * len(axes)], data) if axes else (data, None)
-            return Picture(pixels, stack=stack, axes=axes, alpha=array(record.alpha), metadata=record.metadata)
-
-        pictures = [picture(record) for record in index.pictures]
+        pictures = [_assemble(array(record.data), array(record.alpha), record) for record in index.pictures]
 
         def case(record: _Case) -> Case:
             psf, truth, noiseless = map(array, (record.psf, record.truth, record.noiseless))
@@ -206,8 +224,10 @@ def load_project(path: Path) -> Project:
                 seconds=record.seconds,
                 notes=record.notes,
             )
-            if result.image.shape != pictures[record.case.picture].data.shape or "residual" not in result.history:
-                raise DeblurError(f"the run {record.name!r} does not fit its picture.")
+            fits = result.image.shape == pictures[record.case.picture].data.shape
+            _require(fits, f"the run {record.name!r} does not fit its picture")
+            has_curves = "residual" in result.history and all(curve.ndim == 1 for curve in result.history.values())
+            _require(has_curves, f"the run {record.name!r} has lost its curves")
             return Run(
                 record.name,
                 case(record.case),
