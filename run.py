@@ -27,17 +27,36 @@ def must(*command: object, advice: str = "") -> None:
         sys.exit(status)
 
 
+def environment_works() -> bool:
+    """False once the Python that made it has been removed, or replaced by another version."""
+    probe = "import os, sys, sysconfig; sys.exit(not os.path.isdir(sysconfig.get_path('purelib')))"
+    try:
+        return subprocess.run([PYTHON, "-c", probe], capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def make_environment(*options: str) -> None:
+    advice = "On Debian or Ubuntu, install python3-venv first."
+    must(sys.executable, "-m", "venv", *options, ENVIRONMENT, advice=advice)
+
+
 def install(extras: str) -> None:
-    """Installs again only when pyproject.toml has changed, or the folder has moved."""
+    """Installs again only when pyproject.toml has changed, the folder has moved, or its Python has gone."""
+    if (ENVIRONMENT / "pyvenv.cfg").exists() and not environment_works():
+        print("The Python of .venv has gone, so it is made afresh. Install any plugins of your own again.", flush=True)
+        make_environment("--clear")
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()[:16]
     stamp = ENVIRONMENT / f"installed-{digest}-{extras or 'app'}"
     if stamp.exists():
         return
     print("Installing Deblur and its libraries in .venv; this takes a minute or two, once.", flush=True)
     if not shutil.which("pip", path=SCRIPTS):
-        must(sys.executable, "-m", "venv", ENVIRONMENT, advice="On Debian or Ubuntu, install python3-venv first.")
+        make_environment()
     target = f"{ROOT}[{extras}]" if extras else ROOT
-    must(PYTHON, "-m", "pip", "install", "--quiet", "--editable", target, advice="The installation failed; see above.")
+    # An older wheel beats a newer release that would need a compiler.
+    pip = PYTHON, "-m", "pip", "install", "--quiet", "--prefer-binary"
+    must(*pip, "--editable", target, advice="The installation failed; see above.")
     stamp.touch()
 
 
@@ -92,6 +111,8 @@ def demonstrate() -> None:
 def main(arguments: list[str]) -> None:
     if not SYSTEM:
         sys.exit("Deblur needs Python 3.11 or later.")
+    if hasattr(sys.stdout, "reconfigure"):  # it is None under pythonw
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page may lack a letter of this folder's name
     if arguments[:1] == ["test"]:
         test(arguments[1:])
         return
