@@ -47,6 +47,22 @@ _current: ContextVar[Control | None] = ContextVar("control", default=None)
 _quiet: ContextVar[bool] = ContextVar("quiet", default=False)
 
 
+class InnerControl(Control):
+    """For a part of the current work: it pauses and stops with the whole, and can also be cancelled alone."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._outer = _current.get() or Control()
+        self._running = self._outer._running
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled or self._outer.cancelled
+
+
 @contextmanager
 def controlled_by(control: Control | None) -> Iterator[None]:
     """Make every `checkpoint` inside obey `control`. None keeps the enclosing one."""

@@ -1,29 +1,34 @@
 import json
+import os
+import signal
 import subprocess
 import sys
-import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pytest
 from astropy.io import fits
 
+from batches import BATCH, SLOW, outcomes, start, wait_for
 from deblur_core import make_psf, read_image, read_psf, restore, write_image
+from deblur_core.batch.work import restore_file
 from helpers import scene
 
-BATCH = "batch in -o out --psf gaussian --solver cgls --json"
-SLOW = "--stop none --max-iterations 400"
+ENDLESS = """
+import pathlib, time
+from deblur_core import Solver, Step
 
+class Endless(Solver):
+    "Ends only on a small picture."
 
-@pytest.fixture
-def files(deblur):
-    Path("in").mkdir()
-    for number in range(6):
-        write_image(f"in/{number}.tif", np.float32(scene(120) + number))
-
-
-def outcomes(out):
-    return {Path(row["source"]).name: row["status"] for row in json.loads(out)}
+    def iterate(self, problem):
+        yield Step(problem.start(), residual=1.0)
+        while len(problem.observed) > 100:
+            pathlib.Path("begun").touch()
+            {stall}
+            yield Step(problem.start(), residual=1.0)
+"""
 
 
 def test_a_bad_file_fails_alone_and_finished_files_are_skipped(deblur, files):
@@ -71,16 +76,89 @@ def test_a_fits_psf_takes_each_images_row_order(deblur):
         np.testing.assert_allclose(read_image(Path("out", path.name)).pixels, expected, atol=1e-4)
 
 
-def start(line):
-    process = subprocess.Popen(
-        [sys.executable, "-m", "deblur_core.cli", *line.split()], stdout=subprocess.PIPE, text=True
-    )
-    deadline = time.monotonic() + 120
-    while not list(Path("out").glob("*.tif")):
-        assert process.poll() is None
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-    return process
+def test_a_file_that_changes_meanwhile_is_not_taken_for_done(deblur, files, monkeypatch):
+    def restore_and_change(*arguments):
+        write_image("in/0.tif", np.float32(scene(40)))
+        return restore_file(*arguments)
+
+    line = BATCH.replace(" in ", " in/0.tif ")
+    with monkeypatch.context() as patch:
+        patch.setattr("deblur_core.batch.batch.restore_file", restore_and_change)
+        assert outcomes(deblur(line)[1]) == {"0.tif": "restored"}
+    assert outcomes(deblur(f"{line} --force")[1]) == {"0.tif": "restored"}
+    assert read_image("out/0.tif").pixels.shape == (40, 40)
+
+
+def test_a_file_is_refused_from_its_header_without_being_loaded(deblur):
+    Path("in").mkdir()
+    for name, header in {"film.mov": b"\0\0\0\x14ftypqt  ", "vast.pgm": b"P5 90000 90000 255\n"}.items():
+        with Path("in", name).open("wb") as file:
+            file.write(header)
+            file.truncate(2**26)
+    tracemalloc.start()
+    try:
+        status, out, _ = deblur(BATCH)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert (status, list(outcomes(out).values()), "megapixels" in out) == (1, ["failed"] * 2, True)
+    assert peak < 2**25
+
+
+def test_compressed_fits_stays_fits_and_leaves_the_plain_file_its_name(deblur):
+    data, header = np.int16(scene(48) * 1000), fits.Header({"CTYPE1": "RA---TAN", "CRVAL1": 210.8})
+    fits.CompImageHDU(data, header).writeto("rice.fits.fz")
+    fits.writeto("m31.fits.gz", data, header)
+    fits.writeto("m31.fits", data)
+    status, out, _ = deblur(BATCH.replace(" in ", " rice.fits.fz m31.fits.gz m31.fits "))
+    targets = [Path(row["target"]) for row in json.loads(out)]
+    assert (status, [target.name for target in targets]) == (0, ["rice.fits", "m31 (2).fits", "m31.fits"])
+    assert [fits.getheader(target).get("CRVAL1") for target in targets] == [210.8, 210.8, None]
+
+
+# As version 0.1.0 wrote them: the options, the input, the output, and the record's name and content.
+RELEASED_RECORDS = [
+    (
+        "",
+        "a.png",
+        "a.png",
+        "7f071235805fbf58a2524f77bff76e13",
+        "660a46c53264d25a7dab5f4c4222135f7a685c0ee5e0898ce41195f65cfee7b0 "
+        "e0ee8bb50685e05fa0f47ed04203ae953fdfd055f5bd2892ea186504254f8c3a",
+    ),
+    (
+        "--psf psf.csv --solver cgls-like --set mu=0.5 --psf-center 1,1 --stop none",
+        "b.webp",
+        "b.tif",
+        "5b52751f061c2656df479e08a83c0b80",
+        "1b46ad08b50f5d4487b60b94c72e7fc7b3c9a8dae3cd4765cdbafcbe8782f9c3 "
+        "e0ee8bb50685e05fa0f47ed04203ae953fdfd055f5bd2892ea186504254f8c3a",
+    ),
+    (
+        "--format fits",
+        "c.fits.fz",
+        "c.fits.fits",
+        "500fb7385375bc623aba3b25b14c69a8",
+        "660a46c53264d25a7dab5f4c4222135f7a685c0ee5e0898ce41195f65cfee7b0 "
+        "e0ee8bb50685e05fa0f47ed04203ae953fdfd055f5bd2892ea186504254f8c3a",
+    ),
+]
+
+
+@pytest.mark.parametrize(("options", "source", "target", "name", "record"), RELEASED_RECORDS)
+def test_a_ledger_of_the_first_release_resumes(deblur, options, source, target, name, record):
+    Path("out/.deblur-batch").mkdir(parents=True)
+    Path("psf.csv").write_bytes(b"0,1,0\n1,4,1\n0,1,0\n")
+    Path(source).write_bytes(b"input")
+    Path("out", target).write_bytes(b"output")
+    Path("out/.deblur-batch", name).write_text(record)
+    assert outcomes(deblur(f"batch {source} -o out --json {options}")[1]) == {source: "already done"}
+
+
+def test_json_is_ascii_whatever_the_files_are_called(deblur):
+    names = ["größer 星.png", *["latin-\udce9.png"] * (sys.platform == "linux")]
+    _, out, _ = deblur("batch -o out --json", *names)
+    assert (out.isascii(), list(outcomes(out))) == (True, names)
 
 
 def test_a_killed_batch_resumes(deblur, files):
@@ -96,32 +174,21 @@ def test_a_killed_batch_resumes(deblur, files):
     assert all(Path("out", name).stat().st_mtime_ns == written for name, written in finished.items())
 
 
-@pytest.mark.filterwarnings("ignore")
-def test_a_cluster_survives_losing_a_worker(files):
-    from distributed import Client, LocalCluster
-
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=0, **local) as cluster, Client(cluster) as client:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
-        command += [
-            "--nthreads",
-            "1",
-            "--no-nanny",
-            "--no-dashboard",
-            "--host",
-            "127.0.0.1",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@pytest.mark.parametrize("stall", ["pass", "time.sleep(1000)"], ids=["iterating", "deaf"])
+def test_ctrl_c_stops_a_batch_and_prints_the_table_so_far(files, stall):
+    Path("endless.py").write_text(ENDLESS.format(stall=stall))
+    Path("scratch").mkdir()
+    write_image("in/0.tif", np.float32(scene(40)))
+    line = f"--load endless.py {BATCH} --solver endless --stop none --max-iterations 100000000 --jobs 1"
+    with start(line, stderr=subprocess.PIPE, env=os.environ | {"TMPDIR": str(Path("scratch").resolve())}) as process:
         try:
-            client.wait_for_workers(2, timeout=120)
-            with start(f"{BATCH} {SLOW} --scheduler {cluster.scheduler_address}") as process:
-                workers[0].kill()
-                assert len(list(Path("out").glob("*.tif"))) < 6
-                out, _ = process.communicate(timeout=120)
+            wait_for(Path("begun").exists, process)
+            process.send_signal(signal.SIGINT)
+            out, err = process.communicate(timeout=20)
         finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert list(outcomes(out).values()) == ["restored"] * 6
+            process.kill()
+    assert (process.returncode, outcomes(out)) == (130, {"0.tif": "restored"})
+    assert err == "Note: Stopped after 1 of 6 files. Run the same command again to resume.\n"
+    assert sorted(path.name for path in Path("out").iterdir()) == [".deblur-batch", "0.tif"]
+    assert list(Path("scratch").iterdir()) == []

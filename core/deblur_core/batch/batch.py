@@ -5,20 +5,23 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from deblur_core.batch.ledger import Ledger
-from deblur_core.batch.pools import open_pool
+from deblur_core.batch.ledger import Ledger, digest
+from deblur_core.batch.pools import Pool, open_pool
 from deblur_core.batch.work import Psfs, Restored, restore_file
 from deblur_core.control import checkpoint, stage
 from deblur_core.errors import DeblurError, describe
 from deblur_core.io.atomic import check_writable
-from deblur_core.io.reading import reading
-from deblur_core.io.writing import FORMATS
+from deblur_core.io.reading import check_header, reading
+from deblur_core.io.writing import FORMATS, output_name
 from deblur_core.numerics.arrays import Array
 from deblur_core.run.method import Method
 from deblur_core.run.settings import Settings
+
+_GLANCE_SECONDS = 0.2  # between looks at Stop and at the cluster
 
 
 @dataclass(frozen=True)
@@ -52,16 +55,30 @@ class Batch:
     jobs: int | None = None
 
 
-def _targets(batch: Batch) -> Iterator[Path]:
+@dataclass(frozen=True)
+class _Started:
+    source: Path
+    target: Path
+    source_digest: str
+
+
+def _targets(batch: Batch, ledger: Ledger) -> dict[Path, Path]:
+    """A name of its own for each result, and the same one as in an earlier run."""
+    targets: dict[Path, Path] = {}
     taken: set[str] = set()
-    for source in batch.sources:
-        suffix = batch.suffix or (source.suffix if source.suffix.lower() in FORMATS else ".tif")
-        name, number = source.stem + suffix, 1
+    # m31.fits has first claim to its name, before m31.fits.fz.
+    for source in sorted(batch.sources, key=lambda source: output_name(source)[0] != source.stem):
+        stem, suffix = output_name(source)
+        if batch.suffix and ledger.mentions(batch.folder / (source.stem + batch.suffix)):
+            stem = source.stem  # version 0.1 kept the inner ending, as in m31.fits.tif
+        suffix = batch.suffix or suffix
+        name, number = stem + suffix, 1
         while name.casefold() in taken:
             number += 1
-            name = f"{source.stem} ({number}){suffix}"
+            name = f"{stem} ({number}){suffix}"
         taken.add(name.casefold())
-        yield batch.folder / name
+        targets[source] = batch.folder / name
+    return targets
 
 
 def _check_folder(batch: Batch) -> None:
@@ -75,7 +92,7 @@ def _check_folder(batch: Batch) -> None:
 
 
 def run_batch(batch: Batch) -> Iterator[Row]:
-    """Yield a row as each file ends. A bad file fails alone; bad settings fail at once."""
+    """Yield a row as each file ends. A bad file fails alone; bad settings fail at once, a lost cluster when noticed."""
     settings = batch.settings
     Method.create(settings.solver, settings.denoiser, settings.params)
     if batch.suffix and batch.suffix.lower() not in FORMATS:
@@ -86,8 +103,8 @@ def run_batch(batch: Batch) -> Iterator[Row]:
     psfs = None if batch.psf is None else Psfs.of(batch.psf)
     ledger = Ledger(batch.folder, repr(settings.given()).encode() + (psfs.fingerprint() if psfs else b""))
     inputs = {source.resolve() for source in batch.sources}
-    waiting = deque(zip(batch.sources, _targets(batch), strict=True))
-    running: dict[Future[Restored], tuple[Path, Path]] = {}
+    waiting, targets = deque(batch.sources), _targets(batch, ledger)
+    running: dict[Future[Restored], _Started] = {}
 
     def load(source: Path, target: Path) -> bytes:
         if target.resolve() in inputs:
@@ -97,35 +114,46 @@ def run_batch(batch: Batch) -> Iterator[Row]:
                 f"{target.name} exists, and not from this file and these settings. Allow replacing it (--force)."
             )
         check_writable(target)
+        check_header(source)
         with reading(source):
             return source.read_bytes()
 
-    with open_pool(batch.scheduler, batch.jobs) as (pool, width):
+    def start(source: Path, pool: Pool) -> Row | None:
+        """The file's row, if there is nothing to wait for."""
+        target = targets[source]
+        if ledger.is_done(source, target):
+            return Row(source, target, "already done")
+        try:
+            content = load(source, target)
+        except DeblurError as error:
+            return Row(source, target, "failed", str(error))
+        future = pool.submit(partial(restore_file, source.name, content, target.name, psfs, settings))
+        running[future] = _Started(source, target, digest(content))
+        return None
+
+    def collect(pool: Pool) -> Row | None:
+        """The row of a file that ends within a moment."""
+        ended = wait(running, _GLANCE_SECONDS, FIRST_COMPLETED).done
+        restored = [future for future in ended if not future.cancelled() and future.exception() is None]
+        if not restored:
+            pool.check()  # so that a lost cluster is not blamed on its files
+        future = next(iter(restored or ended), None)
+        return None if future is None else _finish(future, running.pop(future), ledger)
+
+    with open_pool(batch.scheduler, batch.jobs) as pool:
         while waiting or running:
             done = len(batch.sources) - len(waiting) - len(running)
-            rows = []
             with stage(f"{done} of {len(batch.sources)} files", done / len(batch.sources)):
                 checkpoint()
-                if waiting and len(running) < width:
-                    source, target = pair = waiting.popleft()
-                    try:
-                        if ledger.is_done(source, target):
-                            rows.append(Row(source, target, "already done"))
-                        else:
-                            arguments = source.name, load(source, target), target.name, psfs, settings
-                            running[pool.submit(restore_file, *arguments)] = pair
-                    except DeblurError as error:
-                        rows.append(Row(source, target, "failed", str(error)))
-                else:
-                    ended, _ = wait(running, 0.1, FIRST_COMPLETED)
-                    rows += [_finish(future, *running.pop(future), ledger) for future in ended]
-            yield from rows
+                row = start(waiting.popleft(), pool) if waiting and len(running) < pool.width else collect(pool)
+            if row:
+                yield row
 
 
-def _finish(future: Future[Restored], source: Path, target: Path, ledger: Ledger) -> Row:
+def _finish(future: Future[Restored], file: _Started, ledger: Ledger) -> Row:
     try:
         restored = future.result()
-        ledger.commit(source, target, restored.content)
+        ledger.commit(file.source_digest, file.target, restored.content)
     except Exception as error:
-        return Row(source, target, "failed", describe(error))
-    return Row(source, target, "restored", " ".join(restored.notes), restored.seconds)
+        return Row(file.source, file.target, "failed", describe(error))
+    return Row(file.source, file.target, "restored", " ".join(restored.notes), restored.seconds)

@@ -10,7 +10,11 @@ from deblur_core.io.atomic import PARTIAL, write_bytes
 FOLDER = ".deblur-batch"
 
 
-def _digest(path: Path) -> str:
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _file_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -19,6 +23,8 @@ class Ledger:
     """A record is written before its output, and holds that output's digest.
 
     So a kill between the two leaves a record that matches nothing, and the file is done again.
+    A record is two SHA-256 digests: of the recipe followed by the input's digest, and of the output. Users have
+    such records, so neither they nor the recipe may change their form.
     """
 
     def __init__(self, folder: Path, recipe: bytes) -> None:
@@ -28,20 +34,24 @@ class Ledger:
         except OSError as error:
             raise DeblurError(f"Cannot write to {folder}: {error.strerror}.") from error
 
-    def _record(self, source: Path, content_digest: str) -> str:
-        return f"{hashlib.sha256(self._recipe + _digest(source).encode()).hexdigest()} {content_digest}"
+    def _record(self, source_digest: str, target_digest: str) -> str:
+        return f"{digest(self._recipe + source_digest.encode())} {target_digest}"
 
     def _path(self, target: Path) -> Path:
-        return self._folder / hashlib.sha256(target.name.encode(errors="replace")).hexdigest()[:32]
+        return self._folder / digest(target.name.encode(errors="replace"))[:32]
+
+    def mentions(self, target: Path) -> bool:
+        return self._path(target).exists()
 
     def is_done(self, source: Path, target: Path) -> bool:
         try:
-            return self._path(target).read_text() == self._record(source, _digest(target))
+            return self._path(target).read_text() == self._record(_file_digest(source), _file_digest(target))
         except (OSError, UnicodeError):
             return False
 
-    def commit(self, source: Path, target: Path, content: bytes) -> None:
-        write_bytes(self._path(target), self._record(source, hashlib.sha256(content).hexdigest()).encode())
+    def commit(self, source_digest: str, target: Path, content: bytes) -> None:
+        """`source_digest` is of the bytes that were restored: the file may have changed since."""
+        write_bytes(self._path(target), self._record(source_digest, digest(content)).encode())
         write_bytes(target, content)
         for leftover in target.parent.glob(f".*{PARTIAL}"):  # from a batch that was killed while writing it
             if leftover.name.startswith(f".{target.name}."):

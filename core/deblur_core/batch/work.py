@@ -46,12 +46,17 @@ class Psfs:
         return b"".join(repr(psf.shape).encode() + psf.tobytes() for psf in distinct)
 
 
-def restore_file(name: str, content: bytes, output: str, psfs: Psfs | None, settings: Settings) -> Restored:
-    """With no PSF, the file's own blur is estimated."""
-    with tempfile.TemporaryDirectory(prefix="deblur-") as folder:
+def restore_file(
+    name: str, content: bytes, output: str, psfs: Psfs | None, settings: Settings, scratch: str | None
+) -> Restored:
+    """With no PSF, the file's own blur is estimated. Temporary files go in `scratch`, if given."""
+    with tempfile.TemporaryDirectory(prefix="deblur-", dir=scratch) as folder:
         source, target = Path(folder, "in", name), Path(folder, output)
         source.parent.mkdir()
-        source.write_bytes(content)
+        try:
+            source.write_bytes(content)
+        except OSError as error:
+            raise DeblurError(f"Cannot copy it to {tempfile.gettempdir()} to work on it: {error.strerror}.") from error
         picture = read_image(source)
         check_target(target, stack=picture.stack is not None)
         run = execute(Task(Case(picture, psfs.suiting(picture) if psfs else None), settings))

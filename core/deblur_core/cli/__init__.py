@@ -6,6 +6,7 @@ import typer
 
 from deblur_core.cli import batch, compare, experiments, plugins, psf, restore, simulate
 from deblur_core.cli.options import global_options
+from deblur_core.cli.output import prepare_streams
 from deblur_core.errors import DeblurError, describe
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -21,9 +22,7 @@ app.add_typer(plugins.app, name="plugins")
 
 def main(arguments: list[str] | None = None) -> None:
     """A refusal prints one message and exits with 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # a legacy code page must not end a finished run
+    prepare_streams()
     try:
         app(arguments, prog_name="deblur")
     except (DeblurError, MemoryError) as error:

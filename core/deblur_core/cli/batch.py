@@ -1,33 +1,31 @@
+import os
+import sys
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
-from deblur_core.batch.batch import Batch, run_batch
+from deblur_core.batch.batch import Batch, Row, run_batch
 from deblur_core.batch.files import list_files, list_sidecars
+from deblur_core.batch.pools import ClusterLost, any_left_running
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, print_table, progress_bar
+from deblur_core.cli.settings import takes_settings
 from deblur_core.io.reading import read_noted_psf
-from deblur_core.plugin.contract import DEFAULT_SOLVER
+from deblur_core.run.settings import Settings
 
 _NAMED = 5  # skipped files, of which a folder may hold one for each picture
+_INTERRUPTED = 130  # the shells' exit status for Ctrl-C
 
 
+@takes_settings()
 def command(
     sources: Annotated[list[Path], typer.Argument(metavar="INPUT...", help="Files, or folders of them.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the results.")],
     psf: options.Psf = "auto",
-    solver: options.SolverName = DEFAULT_SOLVER,
-    denoiser: options.DenoiserName = None,
-    assignments: options.Assignments = None,
-    boundary: options.BoundaryName = None,
-    psf_center: options.PsfCenter = None,
-    noise_sigma: options.NoiseSigma = None,
-    stop: options.StopName = "auto",
-    max_iterations: options.MaxIterations = None,
-    linear_light: options.LinearLight = None,
-    memory_mb: options.Memory = None,
+    *,
+    settings: Settings,
     suffix: Annotated[
         str | None, typer.Option("--format", help="Such as tif or png; each input's own by default.")
     ] = None,
@@ -37,18 +35,6 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Sharpen many files alike. Run it again to resume. Exits with 1 if any file failed."""
-    settings = options.make_settings(
-        assignments,
-        psf_center,
-        solver=solver,
-        denoiser=denoiser,
-        boundary=boundary,
-        noise_sigma=noise_sigma,
-        stop=stop,
-        max_iterations=max_iterations,
-        linear_light=linear_light,
-        memory_mb=memory_mb,
-    )
     files = list_files(sources)
     if skipped := [path.name for path in list_sidecars(sources) if path not in files]:
         more = f" and {len(skipped) - _NAMED} more" if len(skipped) > _NAMED else ""
@@ -66,15 +52,41 @@ def command(
         scheduler=scheduler,
         jobs=jobs,
     )
-    with progress_bar():
-        rows = sorted(run_batch(batch), key=lambda row: files.index(row.source))
+    rows: dict[Path, Row] = {}
+
+    def print_rows() -> None:
+        _print_rows([rows[file] for file in files if file in rows], as_json)
+
+    try:
+        with progress_bar():
+            for row in run_batch(batch):
+                rows[row.source] = row
+    except ClusterLost:
+        print_rows()
+        raise
+    except KeyboardInterrupt:
+        print_rows()
+        note(f"Stopped after {len(rows)} of {len(files)} files. Run the same command again to resume.")
+        _exit_at_once()
+    print_rows()
+    if any(row.status == "failed" for row in rows.values()):
+        raise typer.Exit(1)
+
+
+def _print_rows(rows: list[Row], as_json: bool) -> None:
     if as_json:
         print_json(rows)
-    else:
+    elif rows:
         print_table(
             ("File", "Outcome", "Seconds", "Notes"),
             [(str(r.source), r.status, f"{r.seconds:.1f}", r.message) for r in rows],
         )
         print(", ".join(f"{count} {status}" for status, count in Counter(row.status for row in rows).items()))
-    if any(row.status == "failed" for row in rows):
-        raise typer.Exit(1)
+
+
+def _exit_at_once() -> NoReturn:
+    if any_left_running():  # such a thread writes only temporary files, so nothing is lost with it
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(_INTERRUPTED)
+    raise typer.Exit(_INTERRUPTED)

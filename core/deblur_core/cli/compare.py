@@ -6,12 +6,15 @@ import typer
 
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_table, progress_bar
+from deblur_core.cli.settings import takes_settings
 from deblur_core.compare.comparison import PRESETS, compare, method_settings
 from deblur_core.compare.report import report_html
 from deblur_core.compare.table import table_texts
 from deblur_core.io.atomic import write_bytes
+from deblur_core.run.settings import Settings
 
 
+@takes_settings(without=("solver", "denoiser", "params", "memory_mb"))
 def command(
     source: options.Input,
     psf: options.Psf = "auto",
@@ -20,28 +23,15 @@ def command(
     ] = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write an HTML report.")] = None,
     truth: options.Truth = None,
-    boundary: options.BoundaryName = None,
-    psf_center: options.PsfCenter = None,
-    noise_sigma: options.NoiseSigma = None,
-    stop: options.StopName = "auto",
-    max_iterations: options.MaxIterations = None,
-    linear_light: options.LinearLight = None,
+    *,
+    settings: Settings,
     force: options.Force = False,
 ) -> None:
     """Run several methods on one image, and print their table. Exits with 1 if some of them fail."""
-    shared = options.make_settings(
-        None,
-        psf_center,
-        boundary=boundary,
-        noise_sigma=noise_sigma,
-        stop=stop,
-        max_iterations=max_iterations,
-        linear_light=linear_light,
-    )
     if output:
         options.check_free(output, force)
     case = options.load_case(options.load_picture(source), psf, truth)
-    methods = [method_settings(name, shared, case) for name in solvers or next(iter(PRESETS.values()))]
+    methods = [method_settings(name, settings, case) for name in solvers or next(iter(PRESETS.values()))]
     with progress_bar() as on_step:
         runs, failures = compare(case, methods, on_step)
     note(*dict.fromkeys(text for run in runs for text in run.result.notes))

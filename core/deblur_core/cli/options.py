@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from deblur_core.blur.boundary import BOUNDARIES
 from deblur_core.blur.psf import normalise_psf
 from deblur_core.cli.output import note
 from deblur_core.errors import DeblurError
@@ -17,33 +16,14 @@ from deblur_core.io.samples import read_sample
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import BUILT_IN, REGISTRY
-from deblur_core.plugin.values import parse_assignments
 from deblur_core.project.case import Case
-from deblur_core.run.settings import Settings
 
 Input = Annotated[str, typer.Argument(metavar="INPUT", help="An image. file.mat:b or file.fits:1 picks one array.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="Its extension names the format.")]
 Psf = Annotated[
     str, typer.Option("--psf", metavar="FILE|SPEC|auto", help="Such as gaussian:sigma=2; auto estimates it.")
 ]
-PsfCenter = Annotated[str | None, typer.Option(metavar="ROW,COLUMN", help="The PSF's centre; size // 2 by default.")]
-SolverName = Annotated[str, typer.Option("--solver", metavar="NAME", help="See `deblur plugins`.")]
-DenoiserName = Annotated[str | None, typer.Option("--denoiser", metavar="NAME", help="For solvers that take one.")]
-Assignments = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A parameter, such as mu=0.1 or denoiser.size=5.")
-]
-BoundaryName = Annotated[str | None, typer.Option("--boundary", metavar="B", help=", ".join(BOUNDARIES) + ".")]
-NoiseSigma = Annotated[float | None, typer.Option(metavar="S", help="In the image's units; estimated by default.")]
 Truth = Annotated[str | None, typer.Option("--truth", metavar="FILE", help="The sharp image, for scores only.")]
-StopName = Annotated[str, typer.Option("--stop", metavar="RULE", help="auto, discrepancy, change or none.")]
-MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="The solver's own cap by default.")]
-Memory = Annotated[
-    int | None, typer.Option("--memory-mb", help="Working memory before tiles are used; 1024 by default.")
-]
-LinearLight = Annotated[
-    bool | None,
-    typer.Option("--linear-light/--no-linear-light", help="Undo a photo's sRGB curve meanwhile; detected by default."),
-]
 Force = Annotated[bool, typer.Option("--force", help="Replace existing files.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the outcome as JSON.")]
 
@@ -72,11 +52,6 @@ def whole_numbers(text: str, option: str) -> tuple[int, ...]:
         return tuple(int(part) for part in text.split(","))
     except ValueError:
         raise DeblurError(f"{option} takes whole numbers between commas, not {text!r}.") from None
-
-
-def make_settings(assignments: list[str] | None, psf_center: str | None, **fields: object) -> Settings:
-    center = whole_numbers(psf_center, "--psf-center") if psf_center else None
-    return Settings().updated(params=parse_assignments(assignments or ()), psf_center=center, **fields)
 
 
 def load_picture(source: str) -> Picture:

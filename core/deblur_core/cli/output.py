@@ -1,11 +1,15 @@
 """Progress, notes and tables in the terminal. Results go to standard output, all else to standard error."""
 
+import codecs
+import dataclasses
+import json
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pydantic_core import to_json
+from pydantic_core import to_jsonable_python
 from rich.console import Console, RenderableType
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -15,6 +19,41 @@ from rich.text import Text
 from deblur_core.control import Control, controlled_by
 from deblur_core.run.loop import OnStep, Progress
 
+_IN_ASCII = {
+    "×": "x",
+    "÷": "/",
+    "±": "+/-",
+    "≤": "<=",
+    "≥": ">=",
+    "²": "^2",
+    "ᵀ": "^T",
+    "‖": "||",
+    "–": "-",
+    "…": "...",
+    "α": "alpha",
+    "γ": "gamma",
+    "λ": "lambda",
+    "σ": "sigma",
+    "µ": "u",
+    "°": " degrees",
+}
+
+
+def prepare_streams() -> None:
+    """Printing must not end a finished run, under a legacy code page or with no console at all."""
+    codecs.register_error("deblur-ascii", _spell_in_ascii)
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:
+            setattr(sys, name, stream := open(os.devnull, "w"))  # noqa: PTH123, SIM115
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="deblur-ascii")
+
+
+def _spell_in_ascii(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    signs = error.object[error.start : error.end]
+    return "".join(_IN_ASCII.get(sign) or sign.encode("unicode_escape").decode() for sign in signs), error.end
+
 
 def note(*notes: str) -> None:
     for text in notes:
@@ -22,7 +61,15 @@ def note(*notes: str) -> None:
 
 
 def print_json(content: Any) -> None:
-    print(to_json(content, indent=2, inf_nan_mode="null", fallback=str).decode())
+    """In ASCII, which every code page reads alike. NaN and infinity, which JSON lacks, become null."""
+    finite = json.loads(json.dumps(content, default=_plain), parse_constant=lambda _: None)
+    print(json.dumps(finite, indent=2))
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)  # pydantic refuses a name that is not valid Unicode
+    return vars(value) if dataclasses.is_dataclass(value) else to_jsonable_python(value, fallback=str)
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

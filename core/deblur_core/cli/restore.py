@@ -5,44 +5,26 @@ import typer
 
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, progress_bar
+from deblur_core.cli.settings import takes_settings
 from deblur_core.io.writing import check_target, save_picture
-from deblur_core.plugin.contract import DEFAULT_SOLVER
 from deblur_core.project.case import Task, execute
+from deblur_core.run.settings import Settings
 
 
+@takes_settings()
 def command(
     source: options.Input,
     output: options.Output,
     psf: options.Psf = "auto",
-    solver: options.SolverName = DEFAULT_SOLVER,
-    denoiser: options.DenoiserName = None,
-    assignments: options.Assignments = None,
-    boundary: options.BoundaryName = None,
-    psf_center: options.PsfCenter = None,
-    noise_sigma: options.NoiseSigma = None,
+    *,
+    settings: Settings,
     truth: options.Truth = None,
-    stop: options.StopName = "auto",
-    max_iterations: options.MaxIterations = None,
-    linear_light: options.LinearLight = None,
-    memory_mb: options.Memory = None,
     plane: Annotated[int | None, typer.Option(help="Restore only this plane of a stack, counted from 0.")] = None,
     depth: Annotated[str | None, typer.Option(metavar="8|16|float", help="The input's depth by default.")] = None,
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
     """Sharpen one image."""
-    settings = options.make_settings(
-        assignments,
-        psf_center,
-        solver=solver,
-        denoiser=denoiser,
-        boundary=boundary,
-        noise_sigma=noise_sigma,
-        stop=stop,
-        max_iterations=max_iterations,
-        linear_light=linear_light,
-        memory_mb=memory_mb,
-    )
     options.check_free(output, force)
     case = options.load_case(options.load_picture(source), psf, truth)
     case = case if plane is None else case.plane(plane)
