@@ -5,6 +5,7 @@ from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QImage, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
+from deblur_core import Picture
 from deblur_core.numerics.arrays import Array
 
 
@@ -14,11 +15,22 @@ def to_image(pixels: Array) -> QImage:
     return QImage(pixels.tobytes(), pixels.shape[1], pixels.shape[0], pixels[0].nbytes, layout).copy()
 
 
+def to_picture(image: QImage) -> Picture:
+    """With its depth, alpha and colour profile, as if it had been opened from a file."""
+    deep = image.depth() > 32 or image.pixelFormat().redSize() > 8
+    rgba = image.convertToFormat(QImage.Format.Format_RGBA64 if deep else QImage.Format.Format_RGBA8888)
+    samples = np.frombuffer(rgba.constBits(), np.uint16 if deep else np.uint8).reshape(rgba.height(), -1, 4)
+    grey = bool((samples[..., 1:3] == samples[..., :1]).all())
+    alpha = samples[..., 3].copy() if samples[..., 3].min() < (65535 if deep else 255) else None
+    picture = Picture((samples[..., 0] if grey else samples[..., :3]).copy(), alpha=alpha)
+    profile = bytes(image.colorSpace().iccProfile().data())
+    fits = profile[16:20] == (b"GRAY" if grey else b"RGB ")  # the kind of picture that the profile is for
+    return picture.with_metadata(depth=samples.dtype.name, icc=profile if fits else None)
+
+
 def to_array(image: QImage) -> Array:
-    grey = image.isGrayscale()
-    image = image.convertToFormat(QImage.Format.Format_Grayscale8 if grey else QImage.Format.Format_RGB888)
-    rows = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.bytesPerLine())
-    return rows[:, : image.width()].copy() if grey else rows[:, : 3 * image.width()].reshape(len(rows), -1, 3).copy()
+    """As uint8, grey or RGB, without alpha."""
+    return to_picture(image.convertToFormat(QImage.Format.Format_RGBA8888)).pixels
 
 
 def png_bytes(picture: QPixmap | QImage) -> bytes:

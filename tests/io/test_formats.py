@@ -3,7 +3,9 @@
 import gzip
 import struct
 import sys
+import tomllib
 import zlib
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -172,13 +174,17 @@ def test_sixteen_bit_and_plain_pnm(in_tmp):
     np.testing.assert_array_equal(read_image("b.pbm").pixels, [[255, 0, 255]])
 
 
-def test_heic_is_read_or_names_its_extra(monkeypatch):
+def test_heic_is_read_without_the_gpl_package(monkeypatch):
     photo = np.uint8(scene(64, "astronaut") * 255)
     pillow_heif.from_pillow(Image.fromarray(photo)).save("a.heic", quality=-1, chroma=444)
-    np.testing.assert_allclose(read_image("a.heic").pixels, photo, atol=4)
     monkeypatch.setitem(sys.modules, "pillow_heif", None)
-    with pytest.raises(DeblurError, match=r'pip install "deblur-gui\[heic\]"'):
-        read_image("a.heic")
+    np.testing.assert_allclose(read_image("a.heic").pixels, photo, atol=4)
+
+
+def test_heic_and_raw_come_with_a_plain_install():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert {"pi-heif", "rawpy"} <= {line.partition(">")[0] for line in project["dependencies"]}
+    assert {"heic", "raw"} <= set(project["optional-dependencies"])
 
 
 def test_a_dng_is_developed():

@@ -1,5 +1,7 @@
 """The public collection of ordinary files, against independent decoders."""
 
+from pathlib import Path
+
 import numpy as np
 import pillow_heif
 import pytest
@@ -73,3 +75,12 @@ def test_broken_files_are_refused(data):
     for path in [*(data / "formats/pngsuite/corrupt").iterdir(), data / "formats/fits/table.fits"]:
         with pytest.raises(DeblurError, match=r"damaged|not an image|no image"):
             read_image(path)
+
+
+def test_a_real_raw_file_keeps_its_camera_and_is_refused_when_cut(data, convert):
+    convert(str(data / "formats/colorchart.dng"), "a.tif")
+    with tifffile.TiffFile("a.tif") as saved:
+        assert saved.pages.first.tags["Model"].value == "Canon EOS Kiss X4"
+    Path("cut.dng").write_bytes((data / "formats/colorchart.dng").read_bytes()[:-1000])
+    with pytest.raises(DeblurError, match="cut short"):
+        read_image("cut.dng")

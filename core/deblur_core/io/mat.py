@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,12 +11,16 @@ import numpy as np
 from scipy import io
 
 from deblur_core.errors import DeblurError, import_extra
-from deblur_core.io.left_out import left_out_notes
-from deblur_core.io.picture import ArrayInfo, Picture, assemble, check_shape
+from deblur_core.io.metadata.left_out import left_out_notes, listed, with_unread
+from deblur_core.io.picture import CUT_SHORT, ArrayInfo, Picture, assemble, check_shape
 from deblur_core.numerics.arrays import Array
 
 _NUMERIC = {"double": 8, "single": 4, "logical": 1} | {f"{u}int{8 * n}": n for u in ("", "u") for n in (1, 2, 4, 8)}
 _IMAGE, _ALPHA, _AXES = "image", "alpha", "image_axes"  # the variables that Deblur writes
+_HISTORY = "history"
+_HEADER = 128  # bytes, before the first variable
+_VARIABLE_HEADER = 4096  # enough of a variable for its name and shape
+_OBJECT = "a MATLAB object"  # such as a string, a table or a date
 
 
 def _is_hdf5(path: Path) -> bool:
@@ -35,14 +40,32 @@ def _load(path: Path, name: str) -> Array:
 def _fields(name: str, value: Array) -> Iterator[tuple[str, Array]]:
     if value.dtype.names and value.size == 1:
         for field in value.dtype.names:
-            yield from _fields(f"{name}.{field}", np.asarray(value[field].item()))
-    elif value.dtype.kind in "biuf":
+            inner = value[field].item()
+            yield from _fields(
+                f"{name}.{field}", np.asarray(None if isinstance(inner, io.matlab.MatlabOpaque) else inner)
+            )
+    else:
         yield name, value
 
 
 def _variables(path: Path) -> list[tuple[str, tuple[int, ...], str]]:
+    """Each one's name, shape and class. SciPy is shown one at a time, since an object stops its listing."""
     with path.open("rb") as file:
-        return list(io.whosmat(file))
+        if io.matlab.matfile_version(file)[0] == 0:
+            return list(io.whosmat(file))
+        file.seek(0)
+        header, size, found = file.read(_HEADER), path.stat().st_size, []
+        at = _HEADER
+        while any(start := file.read(_VARIABLE_HEADER)):
+            length = 8 + int.from_bytes(start[4:8], "little" if header.endswith(b"IM") else "big")
+            if (at := at + length) > size:
+                raise DeblurError(CUT_SHORT)
+            try:
+                found += io.whosmat(BytesIO(header + start[:length]))
+            except TypeError:
+                found.append((_OBJECT, (), "object"))
+            file.seek(at)
+    return [variable for variable in found if variable[0] != "__function_workspace__"]  # the objects' content
 
 
 def _saved_axes(path: Path) -> tuple[str, bool]:
@@ -73,7 +96,8 @@ def arrays(path: Path) -> list[ArrayInfo]:
             if kind in _NUMERIC and not (has_alpha and name == _ALPHA):
                 found.append(ArrayInfo(name, shape))
             elif kind == "struct":
-                found += [ArrayInfo(field, value.shape) for field, value in _fields(name, _load(path, name))]
+                fields = _fields(name, _load(path, name))
+                found += [ArrayInfo(field, value.shape) for field, value in fields if value.dtype.kind in "biuf"]
     found = [info for info in found if min(info.shape) > 0]
     found = [info for info in found if max(info.shape) > 1] or found  # scalars, if there is nothing else
     if not found:
@@ -96,6 +120,19 @@ def check(path: Path, key: str | None) -> None:
 
 def read(path: Path, key: str | None) -> Picture:
     assert key is not None
+    top = key.partition(".")[0]
+    if _is_hdf5(path):
+        with _open_hdf5(path) as file:
+            names = [name for name in file if name[0] != "#"]
+    else:
+        names = [name for name, _, _ in _variables(path)]
+        axes, has_alpha = _saved_axes(path) if key == _IMAGE else ("", False)
+        names = [name for name in names if not (axes and name in (_AXES, _HISTORY, *[_ALPHA] * has_alpha))]
+    others = [name for name in names if name != top] + [f"the rest of {top}"] * (top != key)
+    return with_unread(_read_array(path, key), *listed("the file's other variables", others))
+
+
+def _read_array(path: Path, key: str) -> Picture:
     if _is_hdf5(path):
         with _open_hdf5(path) as file:
             data = file[key.replace(".", "/")][()].T
@@ -128,6 +165,6 @@ def write(file: BinaryIO, picture: Picture) -> list[str]:
     if picture.alpha is not None:
         variables[_ALPHA] = planes_last(picture.alpha)
     if picture.metadata.history:
-        variables["history"] = picture.metadata.history
+        variables[_HISTORY] = picture.metadata.history
     io.savemat(file, variables)
     return left_out_notes(picture.metadata)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib import format as layout
 
 from deblur_core.errors import DeblurError
-from deblur_core.io.left_out import left_out_notes
-from deblur_core.io.picture import SPREADSHEET, ArrayInfo, Picture, check_shape, from_array, with_alpha
+from deblur_core.io.metadata.left_out import left_out_notes, listed, with_unread
+from deblur_core.io.picture import SPREADSHEET, ArrayInfo, Picture, check_shape, from_array, guess_axes, with_alpha
 from deblur_core.numerics.arrays import Array, Shape
 
 
@@ -73,11 +73,20 @@ def check(path: Path, key: str | None) -> None:
 
 def read(path: Path, key: str | None) -> Picture:
     with _open(path, key) as file:
-        return from_array(load(file))
+        picture = from_array(load(file))
+        if key is None:
+            return with_unread(picture, "the further arrays in the file") if file.read(1) else picture
+    with zipfile.ZipFile(path) as archive:
+        others = [name.removesuffix(".npy") for name in archive.namelist() if name != key + ".npy"]
+    return with_unread(picture, *listed("the file's other arrays", others))
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:
-    np.save(file, np.ascontiguousarray(with_alpha(picture) if picture.colour else picture.data), allow_pickle=False)
+    data = with_alpha(picture) if picture.colour else picture.data
+    axes, guessed = picture.axes + "YX" + "S" * picture.colour, guess_axes(data.shape)
+    np.save(file, np.ascontiguousarray(data), allow_pickle=False)
     lost_alpha = not picture.colour and picture.alpha is not None
     notes = ["A grey .npy has no transparency, so alpha was left out."] if lost_alpha else []
+    if guessed != axes:
+        notes.append(f"A .npy does not name its axes. They are {axes}, but it will open as {guessed}.")
     return notes + left_out_notes(picture.metadata)

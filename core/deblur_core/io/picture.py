@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from deblur_core.errors import DeblurError
-from deblur_core.io.comments import COMMENT
 from deblur_core.numerics.arrays import Array, Shape, size_text
 
 MAX_PIXELS = 500_000_000
 MAX_BYTES = 8 * 2**30
+COMMENT = "Comment"  # the keyword, among `Metadata.texts`, of a file's comment
 SPREADSHEET = "it is a spreadsheet. Export the sheet as CSV, and open that."
+CUT_SHORT = "it is damaged or cut short. Copy or export it again."
+
+Cicp = tuple[int, int, bool]  # H.273's codes for the primaries and the curve, and whether the range is full
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,8 @@ class Metadata:
     history: str = ""  # how Deblur made the picture
     unread: tuple[str, ...] = ()  # the names of what else the file held, which no output gets
     compression: Compression | None = None  # None for a lossless file
+    cicp: Cicp | None = None
+    gain_map: bytes | None = None  # an upright JPEG, which makes an HDR picture of this one
 
     @property
     def comment(self) -> str:
@@ -175,13 +181,17 @@ def assemble(data: Array, axes: str, metadata: Metadata | None = None) -> Pictur
     )
 
 
+def guess_axes(shape: Shape) -> str:
+    """For an array without named axes: a last axis of 3 or 4 is colour, and leading axes are planes."""
+    tail = "YXS" if len(shape) > 2 and shape[-1] in (1, 3, 4) else "YX"
+    if len(shape) - len(tail) > 3:
+        raise DeblurError(f"it has {len(shape)} axes, too many for an image or a stack.")
+    return ("", "Z", "TZ", "TZC")[max(len(shape) - len(tail), 0)] + tail
+
+
 def from_array(array: Array) -> Picture:
-    """An array without named axes: a last axis of 3 or 4 is colour, and leading axes are planes."""
     array = np.atleast_2d(array)
-    tail = "YXS" if array.ndim > 2 and array.shape[-1] in (1, 3, 4) else "YX"
-    if array.ndim - len(tail) > 3:
-        raise DeblurError(f"it has {array.ndim} axes, too many for an image or a stack.")
-    return assemble(array, ("", "Z", "TZ", "TZC")[array.ndim - len(tail)] + tail)
+    return assemble(array, guess_axes(array.shape))
 
 
 def with_alpha(picture: Picture) -> Array:
@@ -190,3 +200,8 @@ def with_alpha(picture: Picture) -> Array:
         return picture.data
     samples = picture.data if picture.colour else picture.data[..., None]
     return np.concatenate([samples, picture.alpha[..., None]], axis=-1)
+
+
+def opaque(dtype: np.dtype[Any]) -> float:
+    """The alpha that hides all behind it."""
+    return 1 if dtype.kind == "f" else np.iinfo(dtype).max

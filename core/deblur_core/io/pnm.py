@@ -8,7 +8,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from deblur_core.errors import DeblurError
-from deblur_core.io.picture import Picture, assemble, check_shape
+from deblur_core.io.metadata.comments import as_texts
+from deblur_core.io.metadata.left_out import trailing
+from deblur_core.io.picture import Metadata, Picture, assemble, check_shape
 from deblur_core.numerics.arrays import Shape
 
 _NUMBER = rb"(?:\s|#[^\r\n]*[\r\n])+(\d+)"
@@ -35,14 +37,20 @@ def check(path: Path, key: str | None) -> None:
 def read(path: Path, key: str | None) -> Picture:
     with path.open("rb") as file:
         kind, shape, dtype = _read_header(file)
-        body = file.read()
+        start, body = file.tell(), file.read()
+        file.seek(0)
+        comments = re.findall(rb"# *([^\r\n]*)", file.read(start))
     height, width, _ = shape
     if kind == 4:
         rows = np.frombuffer(body, np.uint8, height * -(-width // 8)).reshape(height, -1)
         samples = np.unpackbits(rows, axis=1)[:, :width]
+        size = rows.nbytes
     elif kind > 4:
         samples = np.frombuffer(body, dtype, math.prod(shape))
+        size = samples.nbytes
     else:
         digits = re.findall(rb"\d" if kind == 1 else rb"\d+", re.sub(rb"#.*", b"", body))
         samples = np.array(list(map(int, digits)), dtype)
-    return assemble((samples == 0 if kind in (1, 4) else samples).reshape(shape), "YXS")
+        size = len(body)
+    metadata = Metadata(texts=as_texts(b"\n".join(comments)), unread=trailing(body[size:]))
+    return assemble((samples == 0 if kind in (1, 4) else samples).reshape(shape), "YXS", metadata)

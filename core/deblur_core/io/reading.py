@@ -1,10 +1,8 @@
 """Opening a file, whose format is known by its content."""
 
 import gzip
-import importlib
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,18 +12,20 @@ from types import ModuleType
 import numpy as np
 
 from deblur_core.errors import DeblurError, describe
-from deblur_core.io.picture import SPREADSHEET, ArrayInfo, Picture
+from deblur_core.io.complaints import as_notes, import_format, listening
+from deblur_core.io.picture import CUT_SHORT, SPREADSHEET, ArrayInfo, Picture, opaque
 from deblur_core.numerics.arrays import Array
 
 Source = str | os.PathLike[str]
 
 _SIGNATURES = (
     (rb"\x89PNG\r\n\x1a\n", "png"),
-    (rb"\xff\xd8\xff|RIFF....WEBP|BM.{12}[\x0c-\x7c]\0\0\0|GIF8[79]a", "photo"),
+    (rb"\xff\xd8\xff", "jpeg"),
+    (rb"RIFF....WEBP|BM.{12}[\x0c-\x7c]\0\0\0|GIF8[79]a", "photo"),
     (rb"II\*\0....CR|IIR[OS]|MMOR|IIU\0|FUJIFILMCCD|....ftypcrx |\0MRM|II\x1a\0\0\0HEAP", "raw"),
     (rb"II[*+]\0|MM\0[*+]", "tiff"),
-    (rb"....ftyp(avi[fs]|m[is]f1.{4,16}avif)", "avif"),
-    (rb"....ftyp(he[iv][cxms]|m[is]f1)", "heic"),
+    (rb"....ftyp(avi[fs]|m[is]f1.{4,16}avif)", "heif.avif"),
+    (rb"....ftyp(he[iv][cxms]|m[is]f1)", "heif.heic"),
     (rb"SIMPLE  =", "fits"),
     (rb"\x93NUMPY|PK\x03\x04", "npy"),
     (rb"MATLAB [57]\.", "mat"),
@@ -52,8 +52,7 @@ def split_source(source: Source) -> tuple[Path, str | None]:
 def reading(path: Path, quote: bool = True) -> Iterator[None]:
     """Turn whatever a decoder raises into one message that names the file, and may `quote` the decoder."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        yield
     except Exception as error:
         if isinstance(error, DeblurError | MemoryError):
             cause = describe(error)
@@ -62,7 +61,7 @@ def reading(path: Path, quote: bool = True) -> Iterator[None]:
         elif isinstance(error, PermissionError | IsADirectoryError):
             cause = "it is a folder." if path.is_dir() else "permission denied."
         elif not quote:
-            cause = "it is damaged or cut short. Copy or export it again."
+            cause = CUT_SHORT
         else:
             cause = f"it is damaged or cut short ({str(error).rstrip('.') or type(error).__name__})."
         raise DeblurError(f"Cannot open {path.name}: {cause}") from error
@@ -81,15 +80,16 @@ def _format_of(path: Path) -> ModuleType:
         raise DeblurError("its PNG signature is damaged. Copy or export it again.")
     if start.startswith(_OLD_OFFICE) and path.suffix.lower() == ".xls":  # some microscopes use this container too
         raise DeblurError(SPREADSHEET)
-    return importlib.import_module(f"deblur_core.io.{name}")  # on demand: some take long to import
+    return import_format(name)
 
 
 @contextmanager
-def _decoder(path: Path) -> Iterator[ModuleType]:
+def _decoder(path: Path) -> Iterator[tuple[ModuleType, list[str]]]:
+    """The module for the file's format, and a list that collects its library's complaints."""
     with reading(path):
         module = _format_of(path)
-    with reading(path, quote=not module.__name__.endswith(_UNQUOTED)):
-        yield module
+    with reading(path, quote=not module.__name__.endswith(_UNQUOTED)), listening() as heard:
+        yield module, heard
 
 
 def _arrays(module: ModuleType, path: Path) -> list[ArrayInfo]:
@@ -103,7 +103,7 @@ def _images(arrays: list[ArrayInfo]) -> list[ArrayInfo]:
 def list_arrays(source: Source) -> list[ArrayInfo]:
     """The arrays in a container that are worth choosing between; none for a format that holds just one image."""
     path, _ = split_source(source)
-    with _decoder(path) as module:
+    with _decoder(path) as (module, _):
         arrays = _arrays(module, path)
     if not (images := _images(arrays)):
         return arrays
@@ -120,17 +120,17 @@ def read_image(path: Source) -> Picture:
         DeblurError: If the file is missing, damaged, foreign or too large.
     """
     file, key = split_source(path)
-    with _decoder(file) as module:
+    with _decoder(file) as (module, heard):
         name, notes = _choose_array(module, file, key)
         module.check(file, name)
         picture: Picture = module.read(file, name)
-    return replace(picture, notes=(*picture.notes, *notes))
+    return replace(picture, notes=(*picture.notes, *notes, *as_notes(heard, "reading")))
 
 
 def check_header(path: Path) -> None:
     """Refuse a file that is unknown or too large, as `read_image` would, without loading its pixels."""
     file, key = split_source(path)
-    with _decoder(file) as module:
+    with _decoder(file) as (module, _):
         module.check(file, _choose_array(module, file, key)[0])
 
 
@@ -174,16 +174,25 @@ def is_top_down_fits(image: Picture) -> bool:
 
 def as_psf(picture: Picture, top_down: bool) -> Array:
     """The PSF that a picture shows. `top_down` is the row order for a FITS file that states none."""
-    psf = picture.data.astype(np.float64)
+    psf = _light(picture)
     flipped, header = picture.metadata.bottom_up, picture.metadata.fits_header or ""
     if flipped and "ROWORDER" not in header and top_down:
         psf, flipped = np.flip(psf, len(picture.axes)), False
-    if picture.colour:
-        psf = psf.mean(axis=-1)
     if flipped and psf.shape[-2] % 2 == 0:
         # Flipping an even number of rows moved the centre from size // 2 to the row before.
         psf = np.insert(psf, 0, 0, axis=-2)
     return psf
+
+
+def _light(picture: Picture) -> Array:
+    """Its grey values as they would show on black. A shape drawn in black on nothing is its opacity alone."""
+    light = picture.data.mean(axis=-1, dtype=np.float64) if picture.colour else picture.data.astype(np.float64)
+    if picture.alpha is None:
+        return light
+    cover = picture.alpha / opaque(picture.alpha.dtype)
+    if not picture.metadata.premultiplied:
+        light = light * cover
+    return light if light.any() or cover.min() == cover.max() else cover
 
 
 def suggest_roles(arrays: list[ArrayInfo]) -> tuple[str, str | None, str | None]:

@@ -1,6 +1,5 @@
 """Saving a picture, in the format that the file's extension names."""
 
-import importlib
 import os
 import warnings
 from dataclasses import replace
@@ -12,16 +11,18 @@ from numpy.typing import ArrayLike
 
 from deblur_core.errors import DeblurError
 from deblur_core.io.atomic import atomic_write, check_writable
+from deblur_core.io.complaints import as_notes, import_format, listening
 from deblur_core.io.depth import display_range, finite_extremes, quantise, reduce_to_8_bits
-from deblur_core.io.picture import Picture, from_array
+from deblur_core.io.metadata.stale import refreshed
+from deblur_core.io.picture import Picture, check_shape, from_array, opaque
 from deblur_core.numerics.arrays import Array, as_float, as_real
 
 Depth = Literal["8", "16", "float"]
 
 FORMATS = {
     ".png": "png",
-    ".jpg": "photo",
-    ".jpeg": "photo",
+    ".jpg": "jpeg",
+    ".jpeg": "jpeg",
     ".tif": "tiff",
     ".tiff": "tiff",
     ".fits": "fits",
@@ -32,8 +33,7 @@ FORMATS = {
     ".csv": "text",
 }
 _DEPTHS: dict[str, np.dtype[Any]] = {"8": np.dtype("u1"), "16": np.dtype("u2"), "float": np.dtype("f4")}
-_WRITERS = {"tiff": "tiff_writing"}  # where that is not the module that reads
-_DISPLAY_DEPTHS = {"png": ("8", "16"), "photo": ("8",)}
+_DISPLAY_DEPTHS = {"png": ("8", "16"), "jpeg": ("8",)}
 
 
 def output_name(source: Path) -> tuple[str, str]:
@@ -58,7 +58,7 @@ def _format_for(path: Path, depth: Depth | None = None, stack: bool = False) -> 
         raise DeblurError(f"Cannot write {path.name}: end the name with one of {', '.join(FORMATS)}.")
     if depth and depth not in (able := _DISPLAY_DEPTHS.get(name, tuple(_DEPTHS))):
         raise DeblurError(f"Cannot write {path.name} with depth {depth!r}. Choose from: {', '.join(able)}.")
-    if stack and name in ("png", "photo", "text"):
+    if stack and name in ("png", "jpeg", "text"):
         raise DeblurError(f"Cannot write {path.name}: it holds one plane. Save a stack as TIFF, FITS, .npy or .mat.")
     return name
 
@@ -93,15 +93,24 @@ def save_picture(path: Path, picture: Picture, depth: Depth | None = None) -> li
     data, notes = _convert(picture, name, depth)
     converted = picture.with_data(data)
     if picture.alpha is not None and picture.alpha.dtype != data.dtype and name in ("png", "tiff", "fits"):
-        alpha = picture.alpha / _opaque(picture.alpha.dtype) * _opaque(data.dtype)
+        alpha = as_float(picture.alpha) / opaque(picture.alpha.dtype) * opaque(data.dtype)
         converted = replace(converted, alpha=(alpha if data.dtype.kind == "f" else np.rint(alpha)).astype(data.dtype))
-    module = importlib.import_module(f"deblur_core.io.{_WRITERS.get(name, name)}")
-    with atomic_write(path) as file, warnings.catch_warnings(action="ignore"):
+    module = import_format(name)
+    with atomic_write(path) as file, listening() as heard:
         try:
-            notes += module.write(file, converted)
+            notes += module.write(file, refreshed(converted))
         except (ValueError, TypeError, OverflowError) as error:
             raise DeblurError(f"the format cannot hold this picture ({error}).") from error
-    return notes
+    return notes + as_notes(heard, "writing") + _size_notes(data)
+
+
+def _size_notes(data: Array) -> list[str]:
+    """A result can outgrow its input, and refusing it would lose the work."""
+    try:
+        check_shape(data.shape, data.itemsize)
+    except DeblurError as error:
+        return [f"Deblur cannot open this file again: {error}"]
+    return []
 
 
 def save_psf(path: Path, psf: Array) -> list[str]:
@@ -112,12 +121,8 @@ def save_psf(path: Path, psf: Array) -> list[str]:
     return save_picture(path, Picture(odd) if odd.ndim == 2 else Picture(odd[0], stack=odd, axes="Z"))
 
 
-def _opaque(dtype: np.dtype[Any]) -> float:
-    return 1 if dtype.kind == "f" else np.iinfo(dtype).max
-
-
 def _straight_alpha(picture: Picture, alpha: Array) -> Picture:
-    cover = (alpha[..., None] if picture.colour else alpha) / _opaque(alpha.dtype)
+    cover = (alpha[..., None] if picture.colour else alpha) / opaque(alpha.dtype)
     data = as_float(picture.data) / np.where(cover > 0, cover, 1).astype(np.float32)
     return picture.with_data(data).with_metadata(premultiplied=False)
 
@@ -129,7 +134,7 @@ def _convert(picture: Picture, name: str, depth: Depth | None) -> tuple[Array, l
         return (as_float(data) if depth else data), []
     if depth or name in _DISPLAY_DEPTHS:
         span = display_range(data, source)
-        target = _DEPTHS[depth or ("8" if name == "photo" or span == (0, 255) else "16")]
+        target = _DEPTHS[depth or ("8" if name == "jpeg" or span == (0, 255) else "16")]
         if target.itemsize == 1 and span == (0, 65535):
             return reduce_to_8_bits(data, signed=source.kind != "u", developed=picture.metadata.icc is not None)
         return quantise(data, target, span)

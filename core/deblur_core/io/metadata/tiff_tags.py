@@ -2,6 +2,7 @@
 
 import io
 import struct
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -9,15 +10,75 @@ import numpy as np
 from PIL import TiffTags
 from PIL.TiffImagePlugin import ImageFileDirectory_v2 as Directory
 
-from deblur_core.io.comments import own_words
+from deblur_core.io.metadata.comments import own_words
+from deblur_core.io.metadata.exif import CAMERA, GPS
+from deblur_core.io.metadata.left_out import listed
 
 _DESCRIPTION = 270
-# Document, make, model, page, date, artist, copyright; Windows' rating, title, comment, author, keywords, subject.
-_MAIN_TAGS = (269, 271, 272, 285, 306, 315, 33432, 18246, 18249, *range(40091, 40096))
-_DIRECTORIES = (34665, 34853)  # EXIF and GPS
+# Document, make, model, page, date, artist, computer, copyright;
+# Windows' rating, title, comment, author, keywords, subject.
+_MAIN_TAGS = (269, 271, 272, 285, 306, 315, 316, 33432, 18246, 18249, *range(40091, 40096))
+_DIRECTORIES = (CAMERA, GPS)
+# How the pixels are stored, turned and spaced, and by which program: each file has its own.
+_LAYOUT = {
+    *(
+        254,
+        255,
+        256,
+        257,
+        258,
+        259,
+        262,
+        263,
+        266,
+        273,
+        274,
+        277,
+        278,
+        279,
+        280,
+        281,
+        282,
+        283,
+        284,
+        292,
+        293,
+        296,
+        297,
+    ),
+    *(
+        305,
+        317,
+        320,
+        322,
+        323,
+        324,
+        325,
+        332,
+        338,
+        339,
+        340,
+        341,
+        347,
+        *range(512, 522),
+        *range(529, 533),
+        32997,
+        32998,
+    ),
+    59932,  # padding
+}
+SMALLER_COPIES = "the smaller copies of the picture"
+_PLAIN_NAMES = {
+    "the GeoTIFF map position": (33550, 33922, 34264, 34735, 34736, 34737),
+    "Photoshop's layers": (37724,),
+    "the microscope maker's private tags": (33628, 34118, 34412, 34680, 34682, 51123),
+    SMALLER_COPIES: (330,),
+}
+_COLOUR_SPACE, _SRGB = 40961, 1
 _INTEROPERABILITY = 40965
 _MAKER_NOTE = 37500
 _USER_COMMENT = 37510
+_DAMAGED = "EXIF tags that could not be read"
 _UNICODE = b"UNICODE\0"
 _HEADER = b"II*\0\x08\0\0\0"
 
@@ -30,10 +91,22 @@ def read(path: Path, offset: int, description: str) -> tuple[bytes | None, tuple
     return tags.block(), tags.lost
 
 
+def name_others(codes: Iterable[int]) -> tuple[str, ...]:
+    """The names of those tags of a main directory that `Tags` does not carry."""
+    others = set(codes) - {*_LAYOUT, *_MAIN_TAGS, *_DIRECTORIES, _DESCRIPTION}
+    names = [name for name, group in _PLAIN_NAMES.items() if others.intersection(group)]
+    rest = sorted(others.difference(*_PLAIN_NAMES.values()))
+    return (*names, *listed("the tags", (TiffTags.TAGS.get(code, code) for code in rest)))
+
+
 def _load(file: BinaryIO, offset: int | None, group: int | None = None) -> Directory:
     file.seek(0)
     header = file.read(8)
-    directory = Directory(header + file.read(8) if header[2] == ord("+") else header, group=group)
+    if header[2] == ord("+"):
+        header += file.read(8)
+    else:  # some RAW formats have a number of their own in place of TIFF's 42
+        header = (b"II*\0" if header[:2] == b"II" else b"MM\0*") + header[4:]
+    directory = Directory(header, group=group)
     file.seek(offset or directory.next)
     directory.load(file)
     return directory
@@ -62,27 +135,35 @@ class Tags:
     Attributes:
         description: ImageDescription, which is kept apart since other things compete for that tag.
         lost: The names of what cannot be carried.
+        codes: All the tags of the main directory, carried or not.
     """
 
     def __init__(self, file: BinaryIO | None, offset: int | None = None) -> None:
         self.description = ""
         self.lost: tuple[str, ...] = ()
+        self.codes: set[int] = set()
         self._main = Directory(_HEADER)
         self._directories: dict[int, Directory] = {}
         try:
             if file:
                 self._take(file, _load(file, offset))
         except Exception:  # damaged tags are no reason to refuse the picture
-            self.lost += ("EXIF tags that could not be read",)
+            self.lost += (_DAMAGED,)
 
     def _take(self, file: BinaryIO, first: Directory) -> None:
+        self.codes = set(first)
         if isinstance(description := first.get(_DESCRIPTION), str):
             self.description = own_words(description.encode("latin-1"))
         main = _copy(first, [tag for tag in _MAIN_TAGS if tag in first])
         main.tobytes()  # fails here rather than in the middle of a file
         self._main = main
         for group in filter(first.__contains__, _DIRECTORIES):
-            source = _load(file, first[group], group)
+            self.add_directory(file, group, first[group])
+
+    def add_directory(self, file: BinaryIO, group: int, offset: int | None = None) -> None:
+        """Take the camera's or the GPS directory, from `offset` or from a TIFF structure of its own."""
+        try:
+            source = _load(file, offset, group)
             copy = _copy(source, [tag for tag in source if tag not in (_INTEROPERABILITY, _MAKER_NOTE)], group)
             if _MAKER_NOTE in source:  # its offsets would point at the wrong bytes once it had moved
                 self.lost += ("the camera maker's private EXIF notes",)
@@ -92,6 +173,15 @@ class Tags:
                 copy[_INTEROPERABILITY] = {tag: inner[tag] for tag in (1, 2) if tag in inner}
             copy.tobytes()
             self._directories[group] = copy
+        except Exception:
+            self.lost += (_DAMAGED,)
+
+    def mark_as_srgb(self) -> None:
+        """Whichever colour space the camera was set to."""
+        if (camera := self._directories.get(CAMERA)) is not None:
+            camera.pop(_INTEROPERABILITY, None)
+            camera.tagtype[_COLOUR_SPACE] = TiffTags.SHORT
+            camera[_COLOUR_SPACE] = _SRGB
 
     def block(self) -> bytes | None:
         main = _copy(self._main, list(self._main))

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from deblur_core.io.text_cells import Row
+from deblur_core.io.text.cells import Row
 
-_NUMERIC = re.compile(r"[-+]?(?:[\d.,' ]*\d[.,]?(?:[eEdD][-+]?\d+)?|nan|inf)", re.IGNORECASE)
+_DECIMAL = r"[\d.,' ]*\d[.,]?(?:[eEdD][-+]?\d+)?"
+_NUMERIC = re.compile(rf"[-+]?(?:{_DECIMAL}(?:/{_DECIMAL})?|nan|inf)", re.IGNORECASE)
 _INDEX_HEADING = re.compile(r"|unnamed.*|index|idx|id|rows?|row.?names?|no\.?|nr\.?|\w+ ?[\\/] ?\w+", re.IGNORECASE)
 _LONG_COUNT = 4  # data hardly ever starts 0, 1, 2, 3
 

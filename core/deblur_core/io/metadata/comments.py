@@ -2,7 +2,8 @@
 
 import re
 
-COMMENT = "Comment"
+from deblur_core.io.picture import COMMENT
+
 _RECORD = re.compile(r"^Deblur: \{.*", re.MULTILINE)
 
 
@@ -13,6 +14,11 @@ def own_words(content: bytes) -> str:
     except UnicodeDecodeError:
         text = content.decode("latin-1")
     return _RECORD.sub("", text).strip("\0 \r\n")
+
+
+def as_texts(comment: bytes) -> tuple[tuple[str, str], ...]:
+    """A file's comment, for `Metadata.texts`."""
+    return ((COMMENT, words),) if (words := own_words(comment)) else ()
 
 
 def with_history(words: str, history: str) -> str:

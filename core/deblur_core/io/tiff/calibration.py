@@ -1,10 +1,12 @@
 """What a TIFF says of its pixel size, timing and channels: in its tags, or as ImageJ or OME."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
+from deblur_core.io.metadata.left_out import listed
 from deblur_core.io.picture import Metadata
 
 _INCH = 25400
@@ -29,8 +31,16 @@ _SECONDS = (
     (r"d|days?", 86400),
 )
 _CHANNEL = re.compile(r"Name|Fluor|Color|(Emission|Excitation)Wavelength(Unit)?")
-_OME_EXTRAS = ("Instrument", "Plane", "StructuredAnnotations", "ROI", "AcquisitionDate", "Experimenter", "Plate")
-_IMAGEJ_EXTRAS = ("Info", "Labels", "LUTs", "Overlays", "ROI")
+_TAKEN_OME = {  # elements, with a pattern of their attributes
+    **dict.fromkeys(("OME", "TiffData", "UUID", "Description", "LightPath", "MetadataOnly"), ".*"),
+    "Image": "ID",
+    "Pixels": r"ID|DimensionOrder|Type|Size.|PhysicalSize.*|TimeIncrement.*|BigEndian|Interleaved|SignificantBits",
+    "Channel": f"ID|SamplesPerPixel|{_CHANNEL.pattern}",
+}
+_TAKEN_IMAGEJ = re.compile(
+    r"ImageJ|images|channels|slices|frames|hyperstack|mode|loop|order|[yzt]?unit|spacing|finterval"
+)
+_VALUE_CALIBRATION = re.compile(r"cf|c\d|vunit|zeroclip")  # a function, its coefficients, and the unit that it gives
 _RATIONAL = 2**28  # short of what 32 bits hold, near which some tifffile versions round badly
 
 Units = tuple[tuple[str, float], ...]
@@ -80,13 +90,34 @@ def _from_tags(tiff: Any, page: Any, convert: _Converter) -> Metadata:
         x, y = page.resolution
         width, height = convert(1, unit), convert(1, imagej.get("yunit", unit))
         dpi = (_INCH * x / width, _INCH * y / height) if width and height else None
-    extras = [name for name in _IMAGEJ_EXTRAS if name in imagej]
     return Metadata(
         dpi=dpi,
         plane_spacing=convert(imagej.get("spacing"), imagej.get("zunit", unit)),
         frame_interval=convert(imagej.get("finterval"), imagej.get("tunit", "s"), _SECONDS),
-        unread=(f"ImageJ's {', '.join(extras)}",) if extras else (),
+        unread=_unread_imagej(imagej),
     )
+
+
+def _unread_imagej(imagej: dict[str, Any]) -> tuple[str, ...]:
+    others = [key for key in imagej if not _TAKEN_IMAGEJ.fullmatch(key)]
+    values = [key for key in others if _VALUE_CALIBRATION.fullmatch(key)]
+    return (
+        *listed("ImageJ's value calibration", (f"{key}={imagej[key]}" for key in values)),
+        *listed("ImageJ's entries", (key for key in others if key not in values)),
+    )
+
+
+def _unread_ome(element: ElementTree.Element, image: ElementTree.Element) -> Iterator[str]:
+    """The names of the elements and attributes that are not carried, but for the other images'."""
+    name = element.tag.rpartition("}")[2]
+    if name not in _TAKEN_OME:
+        yield name
+    elif name != "Image" or element is image:
+        for key, value in element.items():
+            if not re.fullmatch(_TAKEN_OME[name], key) and not re.fullmatch(r"Image ?\d*", value):  # a stock name
+                yield f"{name} {key}"
+        for child in element:
+            yield from _unread_ome(child, image)
 
 
 def _from_ome(root: ElementTree.Element, index: int, tags: Metadata, convert: _Converter) -> tuple[Metadata, str]:
@@ -97,13 +128,12 @@ def _from_ome(root: ElementTree.Element, index: int, tags: Metadata, convert: _C
         tuple(item for item in channel.items() if _CHANNEL.fullmatch(item[0]))
         for channel in pixels.findall("{*}Channel")
     )
-    extras = [name for name in _OME_EXTRAS if root.find(f".//{{*}}{name}") is not None]
     metadata = Metadata(
         dpi=_dpi(x, y) or tags.dpi,
         plane_spacing=z,
         frame_interval=convert(pixels.get("TimeIncrement"), pixels.get("TimeIncrementUnit", "s"), _SECONDS),
         channels=channels if any(channels) else (),
-        unread=(f"OME's {', '.join(extras)}",) if extras else (),
+        unread=listed("OME's entries", _unread_ome(root, image)),
     )
     return metadata, image.findtext("{*}Description", "")
 

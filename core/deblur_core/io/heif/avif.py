@@ -1,18 +1,17 @@
 """AVIF, through Pillow where it was built with it."""
 
 import importlib
-import re
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from PIL import features
 
 from deblur_core.errors import DeblurError
+from deblur_core.io.heif.boxes import Container
 from deblur_core.io.photo import check_area, decode
 from deblur_core.io.picture import Compression, Picture
 
-_FLAGS = re.compile(rb"av1C\x81.(.)", re.DOTALL)  # which Pillow does not report
-_HIGH_DEPTH, _GREY, _HALF_COLUMNS, _HALF_ROWS = 0x40, 0x10, 0x08, 0x04
+_HIGH_DEPTH, _GREY, _HALF_COLUMNS, _HALF_ROWS = 0x40, 0x10, 0x08, 0x04  # av1C's flags, which Pillow does not report
 
 
 def _open(file: BinaryIO) -> Any:
@@ -27,11 +26,11 @@ def check(path: Path, key: str | None) -> None:
 
 
 def read(path: Path, key: str | None) -> Picture:
+    container = Container.of(path)
+    flags = (container.main_property("av1C") or bytes(3))[2]
+    step = (1, 1) if flags & _GREY else (2 if flags & _HALF_ROWS else 1, 2 if flags & _HALF_COLUMNS else 1)
     with path.open("rb") as file:
-        flags = ord(found[1]) if (found := _FLAGS.search(file.read(1 << 16))) else 0
-        step = (1, 1) if flags & _GREY else (2 if flags & _HALF_ROWS else 1, 2 if flags & _HALF_COLUMNS else 1)
-        file.seek(0)
-        picture = decode(_open(file), Compression("avif", step))
+        picture = container.described(decode(_open(file), Compression("avif", step)))
     if flags & _HIGH_DEPTH:
         return picture.with_note("The AVIF was read at 8 bits, fewer than it holds. A 16-bit TIFF would keep them all.")
     return picture

@@ -1,6 +1,5 @@
 """Reading what a lossy codec did to a picture, which the noise model needs to know."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,6 @@ import numpy as np
 from deblur_core.io.picture import Compression
 
 _BLOCK = 8
-_FIRST_WEBP_BITSTREAM = re.compile(rb"VP8 .{7}\x9d\x01\x2a|VP8L.{4}\x2f", re.DOTALL)
 
 
 def of_jpeg(image: Any) -> Compression:
@@ -21,11 +19,6 @@ def of_jpeg(image: Any) -> Compression:
     _, colour_across, colour_down, chroma = colours[0]
     step = max(down // colour_down, 1), max(across // colour_across, 1)
     return replace(compression, chroma_step=step, chroma_table=tuple(image.quantization.get(chroma, ())))
-
-
-def of_webp(content: bytes) -> Compression | None:
-    bitstream = _FIRST_WEBP_BITSTREAM.search(content)
-    return Compression("webp", (2, 2)) if bitstream and bitstream[0].startswith(b"VP8 ") else None
 
 
 def turned(

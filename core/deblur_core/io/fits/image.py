@@ -1,5 +1,6 @@
 """FITS. Its first row is the bottom one, unless ROWORDER says otherwise."""
 
+import gzip
 import re
 import textwrap
 from pathlib import Path
@@ -9,19 +10,33 @@ import numpy as np
 from astropy.io import fits
 
 from deblur_core.errors import DeblurError
-from deblur_core.io.fits_axes import lay_out, name_axes
-from deblur_core.io.left_out import left_out_notes
-from deblur_core.io.picture import ArrayInfo, Metadata, Picture, assemble, check_shape, with_alpha
-
-# These describe the stored bytes, which a new file does not share.
-_STALE = ("BLANK", "BSCALE", "BZERO", "CHECKSUM", "DATASUM", "DATAMIN", "DATAMAX", "NEXTEND", "INHERIT", "EXTEND")
+from deblur_core.io.fits.axes import lay_out, name_axes
+from deblur_core.io.fits.header import standalone
+from deblur_core.io.metadata.left_out import left_out_notes, listed
+from deblur_core.io.picture import CUT_SHORT, ArrayInfo, Metadata, Picture, assemble, check_shape, with_alpha
 
 
 def _images(hdus: Any) -> list[int]:
     return [index for index, hdu in enumerate(hdus) if hdu.is_image and hdu.shape and min(hdu.shape) > 0]
 
 
+def _check_whole(path: Path) -> None:
+    """astropy leaves out the parts that a cut took. The padding after the last part may be missing."""
+    with path.open("rb") as file, fits.open(file, memmap=False, disable_image_compression=True) as hdus:
+        place, size = hdus[-1].fileinfo(), hdus[-1].size
+    with path.open("rb") as file:
+        packed = file.read(2) == b"\x1f\x8b"
+    with gzip.open(path) if packed else path.open("rb") as stream:
+        stream.seek(place["datLoc"] + size - 1)
+        last_byte = stream.read(1)
+        stream.seek(place["datLoc"] + place["datSpan"])
+        following = stream.read(8)
+    if not last_byte or (following and b"XTENSION".startswith(following)):
+        raise DeblurError(CUT_SHORT)
+
+
 def arrays(path: Path) -> list[ArrayInfo]:
+    _check_whole(path)
     with path.open("rb") as file, fits.open(file, memmap=False) as hdus:
         found = [ArrayInfo(str(index), hdus[index].shape, hdus[index].name) for index in _images(hdus)]
     if not found:
@@ -38,21 +53,13 @@ def check(path: Path, key: str | None) -> None:
 def read(path: Path, key: str | None) -> Picture:
     with path.open("rb") as file, fits.open(file, memmap=False) as hdus:
         hdu = hdus[int(key or 0)]
-        header = hdu.header.copy()
+        stored = hdu.header.copy()  # reading the data takes the scaling out of it
         data = np.atleast_2d(hdu.data)
-        if data.dtype.kind in "iu" and isinstance(header.get("BLANK"), int):
-            blank = data == header["BLANK"] + int(header.get("BZERO", 0))
+        if data.dtype.kind in "iu" and isinstance(stored.get("BLANK"), int):
+            blank = data == stored["BLANK"] + int(stored.get("BZERO", 0))
             data = np.where(blank, np.float32("nan"), data) if blank.any() else data
-        if hdu is not hdus[0]:  # the primary header describes the observation
-            header.extend(hdus[0].header, unique=True)
-        others = [
-            other.name or str(i) for i, other in enumerate(hdus) if other is not hdu and other.header.get("NAXIS")
-        ]
-    header.strip()
-    for keyword in _STALE:
-        header.remove(keyword, ignore_missing=True, remove_all=True)
-    for card in header.cards:
-        card.verify("silentfix+ignore")
+        header, unread = standalone(stored, None if hdu is hdus[0] else hdus[0].header)
+        others = [other.name or i for i, other in enumerate(hdus) if other is not hdu and (i or other.header["NAXIS"])]
     bottom_up = header.get("ROWORDER") != "TOP-DOWN"
     planes = data.shape[:-2]
     data, axes = name_axes(data, header)
@@ -60,7 +67,7 @@ def read(path: Path, key: str | None) -> Picture:
         fits_header=header.tostring(),
         fits_planes=planes,
         bottom_up=bottom_up,
-        unread=(f"the FITS file's other parts ({', '.join(dict.fromkeys(others))})",) if others else (),
+        unread=(*listed("the FITS file's other parts", others), *unread),
     )
     picture = assemble(np.flip(data, -2) if bottom_up else data, axes, metadata)
     pattern = str(header.get("BAYERPAT") or header.get("COLORTYP") or "").strip().upper()

@@ -9,12 +9,19 @@ from typing import BinaryIO
 import numpy as np
 
 from deblur_core.errors import DeblurError
-from deblur_core.io.left_out import left_out_notes
+from deblur_core.io.metadata.left_out import left_out_notes, with_unread
 from deblur_core.io.picture import Picture, assemble
-from deblur_core.io.text_cells import Row, decode, split_rows
-from deblur_core.io.text_labels import counts, numeric, strip_labels
+from deblur_core.io.text import plain
+from deblur_core.io.text.cells import Row, decode, has_comments, split_rows
+from deblur_core.io.text.labels import counts, numeric, strip_labels
+from deblur_core.numerics.arrays import Array
 
-MAX_BYTES = 64 * 2**20
+MAX_BYTES = 64 * 2**20  # of a table with more in it than numbers
+_LARGE = 2**20  # bytes, from which NumPy's reader is tried first
+_TOO_LARGE = (
+    f"it is text of over {MAX_BYTES // 2**20} MiB, which must hold only rows of numbers with decimal points, "
+    "without headings or blank lines."
+)
 FOREIGN = "it is not an image that Deblur knows. Use PNG, JPEG, TIFF, FITS, .npy, .mat or a table of numbers."
 
 
@@ -37,10 +44,14 @@ def _decimal_mark(cells: list[str]) -> str:
 
 
 def _number(cell: str, mark: str, line: int) -> float:
+    if (fraction := re.fullmatch(r"([^/]+)/([^/]+)", cell)) and numeric([cell]):
+        numerator, denominator = (_number(part, mark, line) for part in fraction.groups())
+        if denominator:
+            return numerator / denominator
     grouping = "." if mark == "," else ","
-    plain = re.sub(rf"(?<=\d)[{grouping}' ](?=\d{{3}}(?!\d))", "", cell) if not re.match(r"[-+]?0", cell) else cell
+    bare = re.sub(rf"(?<=\d)[{grouping}' ](?=\d{{3}}(?!\d))", "", cell) if not re.match(r"[-+]?0", cell) else cell
     try:
-        return float(plain.replace(mark, ".").lower().replace("d", "e"))
+        return float(bare.replace(mark, ".").lower().replace("d", "e"))
     except ValueError:
         raise DeblurError(
             f"line {line} has {repr(cell[:30]) if cell else 'an empty cell'} where a number belongs."
@@ -77,32 +88,47 @@ def _as_text(content: bytes) -> str:
 def check(path: Path, key: str | None) -> None:
     with path.open("rb") as file:
         _as_text(file.read(1 << 16))
-    if path.stat().st_size > MAX_BYTES:
-        raise DeblurError(FOREIGN)
+    if path.stat().st_size > MAX_BYTES and not plain.is_plain(path):
+        raise DeblurError(_TOO_LARGE)
+
+
+def _counts(table: Array) -> bool:
+    """Whether the first row or column goes 0, 1, 2 or 1, 2, 3, as numbering does."""
+    return any(len(edge) > 1 and counts([f"{value:.17g}" for value in edge]) for edge in (table[0], table[:, 0]))
 
 
 def read(path: Path, key: str | None) -> Picture:
-    text = _as_text(path.read_bytes())
+    size = path.stat().st_size
+    table = plain.load(path) if size > _LARGE and plain.is_plain(path) else None
+    if table is not None and not _counts(table):
+        return assemble(table, "YX")
+    if size <= MAX_BYTES:
+        return _parse(_as_text(path.read_bytes()))
+    if table is None:
+        raise DeblurError(_TOO_LARGE)
+    return assemble(table, "YX").with_note("The first row or column counts like numbering, and was kept as data.")
+
+
+def _parse(text: str) -> Picture:
     _check_octave(text)
     rows = split_rows(text)
     if not rows or (not numeric(rows[-1][1]) and not any(numeric(cells) == len(cells) for _, cells in rows)):
         raise DeblurError(FOREIGN)
     rows, notes = strip_labels(rows)
-    mark = _decimal_mark([cell for _, cells in rows for cell in cells])
+    mark = _decimal_mark([part for _, cells in rows for cell in cells for part in cell.split("/")])
     table = [[_number(cell, mark, line) for cell in cells] for line, cells in rows]
     for line, cells in rows:
         if len(cells) != len(table[0]):
             other = "its first row" if line == rows[0][0] else f"line {rows[0][0]}"
             raise DeblurError(f"line {line} has {len(cells)} numbers, but {other} has {len(table[0])}.")
-    return replace(assemble(np.array(table), "YX"), notes=(*notes, *_joined_note(rows)))
+    picture = replace(assemble(np.array(table), "YX"), notes=(*notes, *_joined_note(rows)))
+    return with_unread(picture, "the table's comments") if has_comments(text) else picture
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:
     if picture.colour:
         raise DeblurError("a table holds one grey plane. Save as TIFF or .npy.")
     table = picture.pixels
-    edges = (table[0], table[:, 0]) if table.ndim == 2 else ()
-    # Data that happens to count 0, 1, 2 gets decimal points, or it would be read back as numbering.
-    counting = any(len(edge) > 1 and counts([f"{value:.17g}" for value in edge]) for edge in edges)
-    np.savetxt(file, table, "%#.17g" if counting else "%.17g", ",")
+    # Data that happens to count gets decimal points, or it would be read back as numbering.
+    np.savetxt(file, table, "%#.17g" if table.ndim == 2 and _counts(table) else "%.17g", ",")
     return left_out_notes(picture.metadata, more=() if picture.alpha is None else ("the alpha channel",))

@@ -7,14 +7,17 @@ from typing import Any, BinaryIO
 import tifffile
 from tifffile import DATATYPE
 
-from deblur_core.io.comments import with_history
-from deblur_core.io.left_out import left_out_notes
+from deblur_core.io.metadata.comments import with_history
+from deblur_core.io.metadata.left_out import left_out_notes
+from deblur_core.io.metadata.tiff_tags import Tags, name_others
 from deblur_core.io.picture import Metadata, Picture, with_alpha
-from deblur_core.io.tiff_calibration import ome_fields, resolution_options
-from deblur_core.io.tiff_exif import Tags
+from deblur_core.io.tiff.calibration import ome_fields, resolution_options
 
 BLOCKS = {"icc": 34675, "xmp": 700, "iptc": 33723}
-_IMAGE_HISTORY = 37395
+IMAGE_HISTORY = 37395
+_LAYOUT = re.compile(
+    r'ImageJ=|SCIFIO=|shape=|\{.*"shape":|.*OME>\s*$', re.DOTALL
+)  # as readers know a description of axes
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:
@@ -22,9 +25,11 @@ def write(file: BinaryIO, picture: Picture) -> list[str]:
     axes = picture.axes + "YXS"[: data.ndim - len(picture.axes)]
     big = data.nbytes > 2**32 - 2**26
     exif = Tags(io.BytesIO(metadata.exif) if metadata.exif and not big else None)
+    if _LAYOUT.match(exif.description):
+        exif.description, exif.lost = "", (*exif.lost, "the description of another file's axes")
     tags = _block_tags(metadata)
     options = resolution_options(metadata.dpi)
-    kept = [*BLOCKS, *["exif"] * (not big), *["dpi"] * bool(options)]
+    kept = [*BLOCKS, "premultiplied", *["exif"] * (not big), *["dpi"] * bool(options)]
     if _suits_ome(picture) and (picture.axes or metadata.channels or (metadata.dpi and not options)):
         ome = ome_fields(metadata, data.shape[axes.index("C")] if "C" in axes else 1)
         description = re.sub(r"[\x00-\x08\x0b-\x1f]", "", with_history(exif.description, metadata.history))  # for XML
@@ -33,7 +38,7 @@ def write(file: BinaryIO, picture: Picture) -> list[str]:
     else:
         options |= _plain_options(picture, axes, exif.description)
         if exif.description and metadata.history:
-            tags.append((_IMAGE_HISTORY, 2, None, metadata.history.encode(), True))
+            tags.append((IMAGE_HISTORY, 2, None, metadata.history.encode(), True))
     if not picture.axes:  # of no use to one plane
         kept += ["plane_spacing", "frame_interval"]
     if picture.alpha is not None:
@@ -50,7 +55,7 @@ def write(file: BinaryIO, picture: Picture) -> list[str]:
         **options,
     )
     exif.append_directories(file)
-    return left_out_notes(metadata, *kept, more=exif.lost)
+    return left_out_notes(metadata, *kept, more=(*exif.lost, *name_others(exif.codes)))
 
 
 def _block_tags(metadata: Metadata) -> list[Any]:

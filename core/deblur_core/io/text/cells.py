@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from deblur_core.errors import DeblurError
 
-_CLEANED = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " "} | dict.fromkeys("\ufeff\u200b\x1a"))
+_CLEANED = str.maketrans({"\u2212": "-", "\u2044": "/", "\xa0": " ", "\u202f": " "} | dict.fromkeys("\ufeff\u200b\x1a"))
 _BRACKETS = str.maketrans("{}", "[]")
 _COMMENT = re.compile(r"```.*|#(?![A-Z/0]+[!?]|N/A).*|^\s*%.*")  # but a spreadsheet's #DIV/0! is a cell
 _LITERAL = re.compile(r"(?:^|[=(])[ \t]*(\[)[\s\[]*(?:[-+.\d]|nan|inf)", re.MULTILINE | re.IGNORECASE)
@@ -31,8 +31,13 @@ def decode(content: bytes) -> str:
         return content.decode("latin-1")
 
 
+def has_comments(text: str) -> bool:
+    return any(_COMMENT.search(line) for line in text.splitlines())
+
+
 def split_rows(text: str) -> list[Row]:
     text = "\n".join(_COMMENT.sub("", line) for line in text.translate(_CLEANED).splitlines())
+    text = re.sub(r"(?<=[\d.]) */ *(?=\d)", "/", text)  # a fraction is one cell
     text = re.sub(r"\[\d+,\]|\[,\d+\]", "label", text)  # as R prints a matrix
     lines = _literal_lines(text.translate(_BRACKETS)) or list(enumerate(text.split("\n"), 1))
     delimiter = _delimiter([line for _, line in lines])

@@ -1,0 +1,1 @@
+"""HEIC and AVIF: two codecs in one container."""

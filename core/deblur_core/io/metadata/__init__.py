@@ -1,0 +1,1 @@
+"""What files hold besides pixels, in the forms that several formats share."""
