@@ -56,6 +56,6 @@ for name, save in saves:
 def test_projects_reports_and_batches_never_replace_a_good_file_with_a_cut_one(deblur):
     # Smaller than any result, so that the limit falls on the result and not on the working copy.
     Image.fromarray(np.uint8(scene(128) * 255)).save("small.jpg", quality=10)
-    done = subprocess.run([sys.executable, "-c", PROGRAM, "png", "npy"], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", PROGRAM, "jpg", "tif", "png", "fits"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert list(Path().rglob("*part")) == []

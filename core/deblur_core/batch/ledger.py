@@ -1,11 +1,10 @@
 """What a batch has finished, kept beside its outputs so that a killed batch can resume."""
 
 import hashlib
-from contextlib import suppress
 from pathlib import Path
 
 from deblur_core.errors import DeblurError
-from deblur_core.io.atomic import PARTIAL, write_bytes
+from deblur_core.io.atomic import write_bytes
 
 FOLDER = ".deblur-batch"
 
@@ -53,7 +52,3 @@ class Ledger:
         """`source_digest` is of the bytes that were restored: the file may have changed since."""
         write_bytes(self._path(target), self._record(source_digest, digest(content)).encode())
         write_bytes(target, content)
-        for leftover in target.parent.glob(f".*{PARTIAL}"):  # from a batch that was killed while writing it
-            if leftover.name.startswith(f".{target.name}."):
-                with suppress(OSError):
-                    leftover.unlink()
