@@ -6,7 +6,7 @@ from PySide6.QtGui import QImage, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
 from deblur_core import Picture
-from deblur_core.numerics.arrays import Array
+from deblur_core.doors.showing import Array
 
 
 def to_image(pixels: Array) -> QImage:

@@ -10,14 +10,14 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QApplication
 
 from deblur_core import DeblurError
-from deblur_core.doors.files import FORMATS, Picture, save_picture, split_source, write_bytes
+from deblur_core.doors.files import FORMATS, save_picture, split_source, write_bytes
 from deblur_core.doors.runs import Case, Run
 from deblur_core.doors.showing import as_plane, curves_csv, curves_svg, fitted, report_html, table_csv, to_bytes
 from deblur_gui.actions import Action, Declared, Key, Menu, Place
 from deblur_gui.commands.files import Files
 from deblur_gui.commands.preview import Preview
 from deblur_gui.document import Document
-from deblur_gui.images import png_bytes, svg_to_png, to_array, to_image
+from deblur_gui.images import png_bytes, svg_to_png, to_image, to_picture
 from deblur_gui.views.curves import Curves
 from deblur_gui.views.sheet import contact_sheet
 from deblur_gui.views.viewer import Viewer
@@ -158,7 +158,7 @@ class Sharing:
         if mime and (source := local_file(mime)):
             self._files.open(source)
         elif mime and mime.hasImage() and not (image := mime.imageData()).isNull():
-            case = Case(Picture(to_array(image)).with_metadata(depth="uint8"))
+            case = Case(to_picture(image))
             self._files.when_discardable(lambda: self._files.show_case(case, "Pasted image"))
         else:
             self._document.told.emit("There is no image or file to paste.")

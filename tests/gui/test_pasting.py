@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 from PySide6.QtGui import QColorSpace, QImage
+from PySide6.QtWidgets import QApplication
 
+from deblur_core import read_image
 from deblur_gui.images import to_picture
 
 SAMPLES = np.random.default_rng(0).integers(100, 256, (5, 7, 4), np.uint8)
@@ -38,3 +40,11 @@ def test_the_colour_space_is_kept():
     image = image_of(SAMPLES, QImage.Format.Format_RGBA8888)
     image.setColorSpace(QColorSpace(QColorSpace.NamedColorSpace.DisplayP3))
     assert QColorSpace.fromIccProfile(to_picture(image).metadata.icc) == image.colorSpace()
+
+
+def test_alpha_pasted_into_the_window_reaches_the_saved_file(app, tmp_path):
+    QApplication.clipboard().setImage(image_of(SAMPLES, QImage.Format.Format_RGBA8888))
+    app.do("Paste image")
+    app.pick_file(tmp_path / "pasted.png")
+    app.do("Save image")
+    np.testing.assert_array_equal(read_image(tmp_path / "pasted.png").alpha, SAMPLES[..., 3])
