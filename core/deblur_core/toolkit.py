@@ -5,17 +5,18 @@ from deblur_core.blur.fourier import irfft, laplacian, multiplicity, rfft
 from deblur_core.blur.operator import Operator
 from deblur_core.blur.transforms import Diagonal, diagonalise
 from deblur_core.capture.ground import Ground
-from deblur_core.capture.photons import relative_variance
 from deblur_core.capture.sky import is_star_field, local_level
 from deblur_core.numerics.arrays import Array, dot, norm
 from deblur_core.numerics.fused import add_scaled, blockwise, scale_and_add
 from deblur_core.numerics.parallel import kernel, parallel_for
+from deblur_core.plugin.noise import Noise
 
 __all__ = [
     "Array",
     "Canvas",
     "Diagonal",
     "Ground",
+    "Noise",
     "Operator",
     "add_scaled",
     "blockwise",
@@ -29,7 +30,6 @@ __all__ = [
     "multiplicity",
     "norm",
     "parallel_for",
-    "relative_variance",
     "rfft",
     "scale_and_add",
 ]

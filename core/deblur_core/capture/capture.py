@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deblur_core.capture import light, sky
+from deblur_core.capture.blanks import find_blank_edges
 from deblur_core.capture.defects import fill_in, find_missing, inside_border
 from deblur_core.capture.highlights import Clipping, find_clipping
+from deblur_core.capture.rounding import Rounding, rounding_of
+from deblur_core.errors import DeblurError
 from deblur_core.io.picture import Metadata, Picture
 from deblur_core.numerics.arrays import Array, Window, as_real, grey, white_level
 from deblur_core.numerics.regions import spread_windows
@@ -45,10 +48,27 @@ class Capture:
 
     @cached_property
     def missing(self) -> Array | None:
-        """The samples that hold no measurement, in the image's shape; None if there are none."""
-        if self.image.dtype.kind != "f":
+        """The samples that hold no measurement, in the image's shape: NaN, infinite or `blank`. None if none."""
+        missing = find_missing(self.image) if self.image.dtype.kind == "f" else np.zeros(self.image.shape, bool)
+        if self.blank is not None:
+            missing[self.blank] = True
+        if missing.all():
+            raise DeblurError("All that is not transparent or blank is NaN or infinite. Check how the image was made.")
+        return missing if missing.any() else None
+
+    @cached_property
+    def blank(self) -> Array | None:
+        """The pixels that are transparent, or part of a constant edge of any shape. None if none."""
+        if not self.is_plane:
             return None
-        return missing if (missing := find_missing(self.image)).any() else None
+        blank = np.zeros(self.image.shape[:2], bool) if self.alpha is None else self.alpha == 0
+        if (edges := find_blank_edges(self.image[self.inside])) is not None:
+            blank[self.inside] |= edges
+        return blank if blank.any() and not blank.all() else None
+
+    @cached_property
+    def rounding(self) -> Rounding:
+        return rounding_of(self.image, self.metadata.compression)
 
     @cached_property
     def inside(self) -> Window:
@@ -69,15 +89,17 @@ class Capture:
         if not self.is_plane:
             return False
         image = self.image[self.inside]
-        middle = grey(image[spread_windows(image.shape[:2], (_STAR_REGION,) * 2, 1)[0]]).astype(np.float64)
-        fill_in(middle, find_missing(middle))
+        region = spread_windows(image.shape[:2], (_STAR_REGION,) * 2, 1)[0]
+        middle = grey(image[region]).astype(np.float64)
+        if self.missing is not None:
+            fill_in(middle, np.atleast_3d(self.missing[self.inside][region]).any(axis=-1))
         return sky.is_star_field(middle, _STAR_CELL)
 
     def part(self, region: Window) -> "Capture":
         """A region, which keeps what only the whole picture can show."""
         alpha = None if self.alpha is None else self.alpha[region]
         part = Capture(Picture(self.image[region], alpha=alpha, metadata=self.metadata))
-        part.white, part.may_be_srgb = self.white, self.may_be_srgb
+        part.white, part.may_be_srgb, part.rounding = self.white, self.may_be_srgb, self.rounding
         return part
 
     def _measured(self) -> Array:

@@ -1,24 +1,51 @@
-"""Estimating the noise level from the frequencies that the blur has emptied of signal."""
+"""Measuring a picture's noise: how strong it is, and how it varies with frequency, colour and brightness.
+
+docs/noise.md describes the model.
+"""
 
 import math
-from collections.abc import Callable
-from functools import reduce
-from itertools import pairwise
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deblur_core.blur.fourier import frequencies, irfft, rfft, transfer
 from deblur_core.blur.psf import normalise_psf
+from deblur_core.capture.photons import fine_detail, growth_with_brightness
+from deblur_core.capture.rounding import Rounding, rounding_of
+from deblur_core.capture.separation import Separation, separate
+from deblur_core.capture.spectrum import Bins, periodogram, tukey
 from deblur_core.errors import DeblurError
-from deblur_core.numerics.arrays import Array, Shape, as_real, value_range
+from deblur_core.numerics.arrays import Array, as_real, value_range
 from deblur_core.numerics.regions import spread_windows
+from deblur_core.plugin.noise import KNOTS, Noise
+
+__all__ = ["Measurement", "estimate_noise", "measure_noise", "periodogram", "tukey"]
 
 _WINDOW_SAMPLES = 384**2
-_MEDIAN_TO_MEAN = 1 / math.log(2)  # of an exponential distribution, as periodogram values have
-_COLOURED = 1.3  # how far above the white level a valley must lie to count
-_MODEL_ERROR = 0.006  # of the contrast: what a real camera departs from any PSF by, mostly unseen
-_RINGS = (0.06, 0.09, 0.13, 0.18, 0.24, 0.31, 0.4, 0.5)  # cycles a pixel
+_LEAST = 1e-6  # of the contrast; keeps the logarithms of a noiseless picture finite
+
+# benchmarks/noise.py sets these.
+_REFERENCE = 0.14  # cycles a pixel; the noise about here decides how a photo comes out
+_BY_CHANCE = 0.3  # white noise can seem to have this much coloured noise besides
+_COLOURED = 0.6  # how much of the coloured noise counts
+_TEMPER = 0.3  # the power to which the spectrum's shape is raised; priors made for white noise want it flatter
+_IN_COLOUR = 2.5  # how much more a codec damages colour than brightness
+_COLOUR_LOST = 0.13  # cycles a pixel; beyond this it keeps little colour
+# A codec also drops detail, which leaves no trace to measure. These are its variance in 8-bit levels.
+_DROPPED_BY_CODEC, _DROPPED_BY_PROCESSING, _DROPPED_BY_JPEG_STEP = 7.0, 4.0, 1.5
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """
+    Attributes:
+        sigma: For a method that weighs colour by `noise`: that of brightness.
+        channel_sigma: For a method that takes one channel at a time.
+    """
+
+    sigma: float
+    channel_sigma: float
+    noise: Noise
 
 
 def estimate_noise(image: ArrayLike, psf: ArrayLike) -> float:
@@ -31,77 +58,74 @@ def estimate_noise(image: ArrayLike, psf: ArrayLike) -> float:
     pixels, kernel = as_real(image, "image"), normalise_psf(psf)
     if pixels.ndim - kernel.ndim not in (0, 1) or not np.isfinite(pixels).all():
         raise DeblurError("Estimating noise needs a finite image, with the PSF's axes and perhaps channels.")
-    shape = pixels.shape[: kernel.ndim]
-    side = round(_WINDOW_SAMPLES ** (1 / kernel.ndim))
-    size = tuple(min(n, max(side, 3 * k)) for n, k in zip(shape, kernel.shape, strict=True))
-    channels = pixels.reshape(*shape, -1)
-    radius = np.sqrt(sum(f**2 for f in frequencies(size)))
-    parts = [channels[part] for part in spread_windows(shape, size, 3 if channels.shape[-1] == 1 else 2)]
-
-    def measure(ramp: float, estimator: Callable[[Array, int, Array], tuple[float, ...]]) -> Array:
-        taper = tukey(size, ramp)
-        signal = _expected_signal(kernel, radius, taper)
-        spectra = (sum(periodogram(part[..., c], taper) for part in parts) for c in range(channels.shape[-1]))
-        return np.asarray(
-            np.sqrt(np.mean([estimator(np.divide(power, len(parts)), len(parts), signal) for power in spectra], axis=0))
-        )
-
-    white, valleys = measure(0.12, lambda *spectrum: (_white_power(*spectrum), _valley_power(radius, *spectrum)))
-    if valleys <= _COLOURED * white:
-        # A wide taper overrates noise that gathers mid-frame, as photon noise does; a narrow one can leak.
-        return float(min(white, *measure(0.015, lambda *spectrum: (_white_power(*spectrum),))))
-    low, high = value_range(pixels)
-    return max(float(valleys), min(_MODEL_ERROR * (high - low), 4 * float(valleys)))
+    return measure_noise(pixels, kernel, rounding_of(pixels)).channel_sigma
 
 
-def tukey(shape: Shape, ramp: float) -> Array:
-    """A taper that is flat but for `ramp` of each end, so that most of the picture counts."""
-    ends = [np.minimum(np.arange(n) + 0.5, np.arange(n)[::-1] + 0.5) / (ramp * n) for n in shape]
-    return np.asarray(reduce(np.multiply.outer, [np.sin(np.pi / 2 * np.minimum(end, 1)) ** 2 for end in ends]))
+def measure_noise(image: Array, psf: Array, rounding: Rounding, noisy_share: float = 1) -> Measurement:
+    """`image` is finite. Only `noisy_share` of it holds noise, and the rest was filled in."""
+    shape = image.shape[: psf.ndim]
+    side = round(_WINDOW_SAMPLES ** (1 / psf.ndim))
+    size = tuple(min(n, max(side, 3 * k)) for n, k in zip(shape, psf.shape, strict=True))
+    channels = np.moveaxis(image.reshape(*shape, -1), -1, 0)
+    low, high = value_range(image)
+    unit = high - low
+    places = spread_windows(shape, size, 3 if len(channels) == 1 else 2)
+    windows = [(channels[:, *place].astype(np.float64) - low) / unit for place in places]
+    if math.prod(size) < 8:
+        return Measurement(rounding.step / 12**0.5, rounding.step / 12**0.5, Noise())
+
+    bins = Bins(psf, size)
+    groups = _brightness_and_colour(windows)
+    scaling = _evenness(groups[0], bins.taper) / noisy_share * unit**2
+    brightness, *colour = (separate(bins, bins.measure(group, _LEAST**2)).times(scaling) for group in groups)
+
+    radius = np.sqrt(sum(f**2 for f in np.ix_(*[KNOTS] * psf.ndim)))
+    power, at_reference = (_visible(brightness, r) for r in (radius, np.array(_REFERENCE)))
+    dropped, usually_dropped = _dropped(rounding, _processing(brightness))
+    variance = max(float(at_reference) + usually_dropped, rounding.step**2 / 12)
+    tables = [((power + dropped) / (at_reference + usually_dropped)) ** _TEMPER]
+    mean_variance = variance
+    for found in colour:
+        own = float(_visible(found, np.array(_REFERENCE)))
+        lossy = 1.0 if rounding.compression else _processing(brightness) * (rounding.level > 0)
+        level = max(own / variance, 1 + lossy * (_IN_COLOUR - 1))
+        tables.append(level * (1 + lossy * (radius / _COLOUR_LOST) ** 4))
+        mean_variance = (variance + 2 * max(own + usually_dropped, rounding.step**2 / 12)) / 3
+    dark, floor, growth = growth_with_brightness([plane for window in windows[:4] for plane in window])
+    noise = Noise(tuple(tables), rounding.colour_softening, (low + unit * dark, floor, growth / unit))
+    return Measurement(math.sqrt(variance), math.sqrt(mean_variance), noise)
 
 
-def periodogram(image: Array, taper: Array) -> Array:
-    """Power at each frequency, scaled so that white noise gives σ²."""
-    values = image.astype(np.float64)
-    values -= np.average(values, weights=taper)
-    return np.asarray(np.abs(rfft(values * taper)) ** 2 / np.sum(taper**2))
+def _brightness_and_colour(windows: list[Array]) -> list[list[Array]]:
+    """Scaled so that white noise keeps its size. Anything but three channels counts as so many grey pictures."""
+    if len(windows[0]) != 3:
+        return [[plane for window in windows for plane in window]]
+    differences = [d for r, g, b in windows for d in ((r - b) / 2**0.5, (r - 2 * g + b) / 6**0.5)]
+    return [[window.sum(axis=0) / 3**0.5 for window in windows], differences]
 
 
-def _expected_signal(psf: Array, radius: Array, taper: Array) -> Array:
-    """The periodogram of a blurred natural scene, up to a factor, with the taper's leakage."""
-    power = np.abs(transfer(psf, (0,) * psf.ndim, taper.shape)) ** 2 / np.maximum(radius, 0.02) ** 2.5
-    overlap = irfft(np.abs(rfft(taper)) ** 2, taper.shape) / np.sum(taper**2)
-    return np.asarray(np.maximum(rfft(irfft(power, taper.shape) * overlap).real, 1e-18))
+def _evenness(windows: list[Array], taper: Array) -> float:
+    """Below 1 if noise gathers mid-frame, as a subject's photon noise does, so that the taper overrates it."""
+    energy = sum(fine_detail(window) ** 2 for window in windows)
+    return min(1.0, (float(np.mean(energy)) + _LEAST**2) / (float(np.average(energy, weights=taper**2)) + _LEAST**2))
 
 
-def _level(values: Array, averaged: int) -> float:
-    """The mean power, from the median, which lines in the spectrum do not move."""
-    return float(np.median(values)) * (_MEDIAN_TO_MEAN if averaged == 1 else averaged / (averaged - 1 / 3))
+def _processing(found: Separation) -> float:
+    """From 0 for white noise, to 1 for noise that has been through a codec or a filter."""
+    coloured = float(found.coloured_at(np.array(_REFERENCE)))
+    return max(0.0, 1 - (1 + _BY_CHANCE) * found.white / (coloured + found.white)) ** 2
 
 
-def _white_power(power: Array, averaged: int, signal: Array) -> float:
-    """The power over the tenth of the frequencies where the blur leaves least signal."""
-    return _level(power[signal <= np.quantile(signal, 0.1)], averaged)
+def _visible(found: Separation, radius: Array) -> Array:
+    return np.asarray(found.white + _COLOURED * _processing(found) ** 0.5 * found.coloured_at(radius))
 
 
-def _valley_power(radius: Array, power: Array, averaged: int, signal: Array) -> float:
-    """The power left in the PSF's valleys, ring by ring, where the scene cannot account for it."""
-    from scipy.ndimage import uniform_filter
-
-    def around(values: Array) -> Array:
-        size = [max(3, n // 16) for n in (*values.shape[:-1], 2 * values.shape[-1])]
-        return np.asarray(uniform_filter(values, size, mode=["wrap"] * (values.ndim - 1) + ["mirror"]))
-
-    # The most that the scene could give at each frequency, going by the power near it.
-    leak = signal * around(power * radius**2) / np.maximum(around(signal * radius**2), 1e-18)
-    share = leak / np.maximum(around(power), 1e-300)
-    floors = []
-    for low, high in pairwise(_RINGS):
-        ring = (radius >= low) & (radius < high)
-        if np.count_nonzero(ring) * averaged >= 400:
-            valley = ring & (share <= np.quantile(share[ring], 0.15))
-            floor, from_scene = _level(power[valley], averaged), float(np.median(leak[valley]))
-            if from_scene < 0.55 * floor:
-                floors.append((floor - from_scene) / (1 + 3 / math.sqrt(valley.sum() * averaged)))
-    # Of several rings the highest is set aside: one deep valley at low frequency would smooth everything.
-    return sorted(floors)[-2] if len(floors) > 3 else max(floors, default=0)
+def _dropped(rounding: Rounding, processing: float) -> tuple[Array | float, float]:
+    """The variance of the detail that a codec dropped: at KNOTS, and over the frequencies that matter most."""
+    codec = rounding.compression
+    if not (codec and codec.luma_table):
+        variance = (_DROPPED_BY_CODEC * bool(codec) + _DROPPED_BY_PROCESSING * processing) * rounding.level**2
+        return variance, variance
+    variances = _DROPPED_BY_JPEG_STEP * rounding.level**2 * np.reshape(codec.luma_table, (8, 8))
+    nearest = np.minimum(np.rint(16 * KNOTS).astype(int), 7)
+    return variances[np.ix_(nearest, nearest)], float(variances[:4, :4].mean())

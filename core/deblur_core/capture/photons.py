@@ -7,14 +7,15 @@ import numpy as np
 from deblur_core.numerics.arrays import Array
 
 _MAD_TO_SIGMA = 1.4826
+_SAMPLES = 100_000
 
 
 def roughness(image: Array) -> float:
     """The noise's standard deviation, if it is white."""
-    return _MAD_TO_SIGMA * float(np.median(np.abs(_fine_detail(image))))
+    return _MAD_TO_SIGMA * float(np.median(np.abs(fine_detail(image))))
 
 
-def _fine_detail(image: Array) -> Array:
+def fine_detail(image: Array) -> Array:
     """Second differences along every axis: a blurred scene leaves little, and white noise keeps its level."""
     for axis in range(image.ndim):
         if image.shape[axis] > 2:
@@ -25,9 +26,26 @@ def _fine_detail(image: Array) -> Array:
 
 def noise_line(image: Array) -> tuple[float, float]:
     """The noise's variance at the darkest level, and its growth with brightness."""
+    return _line(*_levels_and_details([image]))
+
+
+def growth_with_brightness(planes: list[Array]) -> tuple[float, float, float]:
+    """The dark level, the variance there, and its growth from there up, with the mean variance as 1."""
+    level, detail = _levels_and_details(planes)
+    dark, (floor, growth) = float(np.percentile(level, 15)), _line(level, detail)
+    mean = floor + growth * float(np.mean(np.maximum(level - dark, 0)))
+    return (dark, floor / mean, growth / mean) if mean else (dark, 1.0, 0.0)
+
+
+def _levels_and_details(planes: list[Array]) -> tuple[Array, Array]:
     from scipy.ndimage import uniform_filter
 
-    level, detail = uniform_filter(image, 3).ravel(), np.abs(_fine_detail(image)).ravel()
+    stride = sum(plane.size for plane in planes) // _SAMPLES | 1
+    levels = [uniform_filter(plane, 3).ravel()[::stride] for plane in planes]
+    return np.concatenate(levels), np.abs(np.concatenate([fine_detail(plane).ravel()[::stride] for plane in planes]))
+
+
+def _line(level: Array, detail: Array) -> tuple[float, float]:
     edges = np.percentile(level, [0, 30, 50, 70, 85, 93, 97, 99, 99.8])
     bins = [inside for low, high in pairwise(edges) if (inside := (level >= low) & (level <= high)).sum() > 20]
     if len(bins) < 3:
@@ -37,15 +55,3 @@ def noise_line(image: Array) -> tuple[float, float]:
     above = means > means[0] + 2 * variances[0] ** 0.5
     slopes = (variances - variances[0])[above] / (means - means[0])[above]
     return float(variances[0]), max(float(np.median(slopes)), 0) if slopes.size else 0
-
-
-def relative_variance(channels: Array) -> Array:
-    """Each pixel's variance under photon and read-out noise, over the picture's mean variance."""
-    from scipy.ndimage import uniform_filter
-
-    variance = np.empty_like(channels)
-    for plane, out in zip(channels, variance, strict=True):
-        floor, growth = noise_line(plane)
-        smooth = uniform_filter(plane, 3)
-        out[:] = floor + growth * np.maximum(smooth - np.percentile(smooth, 15), 0) + 1e-20
-    return np.asarray(np.maximum(variance / variance.mean(), 0.05))

@@ -6,7 +6,7 @@ import numpy as np
 
 from deblur_core.blur.operator import Blur, Matrix
 from deblur_core.capture.light import Tones
-from deblur_core.capture.noise import periodogram, tukey
+from deblur_core.capture.spectrum import periodogram, tukey
 from deblur_core.control import checkpoint
 from deblur_core.numerics.arrays import Array, as_float, grey, value_range, white_level
 from deblur_core.numerics.display import Levels, as_plane, usual_levels

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from deblur_core.blur.boundary import Boundary
 from deblur_core.blur.operator import Blur, Operator
 from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array, Shape, read_only
+from deblur_core.plugin.noise import Noise
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -20,13 +21,14 @@ class Problem:
     Attributes:
         blur: K, with `apply`, `adjoint`, `domain` and `norm`.
         observed: g, in the image's own units: read-only, finite, float32 or float64.
-        sigma: The noise's standard deviation. Always positive.
+        sigma: The standard deviation of the white noise that acts as the picture's noise does. Always positive.
         limits: The whole picture's dark and bright values, outliers aside.
         whole: The whole picture's shape, of which this may be a tile or a channel.
         white: The value that displays as white.
         ceiling: Values from here up were clipped and may really be higher. Infinite if none were.
         linear_light: A photo's tone curve has been undone, and the values scaled so that its noise keeps its size.
         valid: False where `observed` was filled in and should be left out of the fit; None if nowhere.
+        noise: How the noise varies with frequency, colour and brightness.
     """
 
     blur: Operator
@@ -38,6 +40,7 @@ class Problem:
     ceiling: float
     linear_light: bool
     valid: Array | None
+    noise: Noise = field(default_factory=Noise)
     _denoise: Callable[[Array, float | Array, bool], Array]
 
     def __post_init__(self) -> None:

@@ -10,6 +10,7 @@ from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array, Window, float_type, planes, value_range
 from deblur_core.plugin.contract import Traits
+from deblur_core.plugin.noise import Noise
 from deblur_core.run.settings import Settings
 
 _SAFE_IN_FLOAT32 = (1e-5, 1e6)  # solvers form fourth powers of the values
@@ -26,7 +27,7 @@ class Draft:
         clipped: The samples that were clipped and now hold a guess, and the value that they had.
         tones: The tone curve that has been undone, if any.
         has_lights: Whether lights have been taken out.
-        filled: How many samples were missing or impulses, and so hold no noise.
+        sigma, noise: As the `Problem` will have them, unless the user gives a sigma.
         notes: For the user, on what was done.
     """
 
@@ -40,8 +41,7 @@ class Draft:
         self.clipped: tuple[Array, float] | None = None
         self.tones: Tones | None = None
         self.has_lights = False
-        self.filled = 0
-        self.sigma = 0.0
+        self.sigma, self.noise = 0.0, Noise()
         self.notes: list[str] = []
 
     @property

@@ -3,16 +3,14 @@
 Each changes a `Draft`, and returns its own undoing if the result should not show what it did.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from deblur_core.blur.operator import Blur
-from deblur_core.capture import highlights
+from deblur_core.capture import highlights, noise
 from deblur_core.capture.defects import fill_in, find_impulses
 from deblur_core.capture.light import Tones, may_be_srgb
-from deblur_core.capture.noise import estimate_noise
 from deblur_core.capture.tone_curve import in_linear_light, shows_tone_curve
 from deblur_core.control import checkpoint, report
 from deblur_core.numerics.fused import blockwise
@@ -20,6 +18,8 @@ from deblur_core.run.draft import Draft
 from deblur_core.run.undoing import ApplyToneCurve, KeepOriginal, PutBackLights, Undo
 
 Preparation = Callable[[Draft], Undo | None]
+
+_LEAST_NOISY_SHARE = 0.1
 
 
 def preparations_for(draft: Draft) -> list[Preparation]:
@@ -30,12 +30,17 @@ def preparations_for(draft: Draft) -> list[Preparation]:
     return [fill_missing, *flaws, linearise, take_out_lights, measure_noise, clip_again]
 
 
-def fill_missing(draft: Draft) -> None:
-    if (missing := draft.capture.missing) is not None:
-        draft.left_out |= missing
-        draft.fill_left_out()
-        draft.filled = int(missing.sum())
-        _note_pixels(draft, draft.filled, "NaN or infinite")
+def fill_missing(draft: Draft) -> Undo | None:
+    image, missing = draft.capture.image, draft.capture.missing
+    if missing is None:
+        return None
+    draft.left_out |= missing
+    draft.fill_left_out()
+    _note_pixels(draft, int(np.count_nonzero(~np.isfinite(image))), "NaN or infinite")
+    if draft.capture.blank is None:
+        return None
+    draft.notes.append("Transparent areas and blank edges count as missing, and were left as they are.")
+    return KeepOriginal(missing, image)
 
 
 def leave_out_impulses(draft: Draft) -> None:
@@ -46,7 +51,6 @@ def leave_out_impulses(draft: Draft) -> None:
             count += int(impulses.sum())
             bad |= impulses
             fill_in(plane, bad)
-    draft.filled = int(np.count_nonzero(draft.left_out))
     if count:  # hot pixels hide the clipping level, and salt passes for one
         draft.clipping = highlights.find_clipping(draft.observed[draft.capture.inside], ragged=image.itemsize == 1)
     if image.itemsize > 1 or count > 2e-4 * image.size:  # any JPEG has a few
@@ -103,15 +107,11 @@ def take_out_lights(draft: Draft) -> Undo | None:
 
 def measure_noise(draft: Draft) -> None:
     report("Measuring the noise")
-    if draft.settings.noise_sigma is not None:
-        return
-    image = draft.observed[draft.inside]
-    sigma = estimate_noise(image, draft.psf)
-    if draft.colour and draft.traits.joint_colour:
-        # A camera's noise is much the same in all channels, so brightness gets more than its share.
-        sigma = max(sigma, math.sqrt(3) * estimate_noise(image.mean(axis=-1), draft.psf))
-    noisy_share = 1 - draft.filled / (draft.observed.size + 1)
-    draft.sigma = max(sigma / math.sqrt(noisy_share), 12**-0.5 if draft.capture.image.dtype.kind in "iu" else 0)
+    image, left_out = draft.observed[draft.inside], draft.left_out[draft.inside]
+    share = 1 - np.count_nonzero(left_out) / (left_out.size + 1)
+    found = noise.measure_noise(image, draft.psf, draft.capture.rounding, max(share, _LEAST_NOISY_SHARE))
+    draft.sigma = found.sigma if draft.traits.joint_colour else found.channel_sigma
+    draft.noise = found.noise
 
 
 def clip_again(draft: Draft) -> None:

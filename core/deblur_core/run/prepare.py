@@ -68,6 +68,7 @@ def make_problem(
         ceiling=draft.clipping.ceiling if draft.clipping else math.inf,
         linear_light=draft.tones is not None,
         valid=~draft.left_out if draft.left_out.any() else None,
+        noise=draft.noise,
         _denoise=method.denoise,
     )
     return problem, undoing, draft.notes

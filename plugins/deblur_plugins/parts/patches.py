@@ -6,14 +6,9 @@ import numpy as np
 
 from deblur_core.toolkit import Array, parallel_for
 from deblur_plugins.parts.bands import over_rows
+from deblur_plugins.parts.opponent import from_opponent, to_opponent
 
-# Brightness and two colour differences. Orthonormal, so white noise stays white.
-_OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
 _CUT_BY_FREQUENCY = (0.935 + 0.0325 * np.hypot(*np.indices((4, 4)))).astype(np.float32).ravel()
-
-
-def _mix(matrix: Array, channels: Array) -> Array:
-    return np.asarray(np.einsum("ij,jyx->iyx", matrix, channels)) if len(channels) == 3 else channels
 
 
 class PatchGroups:
@@ -44,7 +39,7 @@ class PatchGroups:
 
     def filter(self, channels: Array, cut: float) -> Array:
         """Threshold every group's 3-D spectrum at `cut`, and average the overlapping patches."""
-        return _mix(_OPPONENT.T, np.stack([self._filter(plane, cut) for plane in _mix(_OPPONENT, channels)]))
+        return from_opponent(np.stack([self._filter(plane, cut) for plane in to_opponent(channels)]))
 
     def _filter(self, plane: Array, cut: float) -> Array:
         padded = np.pad(np.ascontiguousarray(plane), self._padding, mode="reflect")

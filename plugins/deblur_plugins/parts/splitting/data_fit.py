@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from deblur_core import Problem, Step
-from deblur_core.toolkit import Array, Canvas, Ground, irfft, norm, relative_variance, rfft
+from deblur_core.toolkit import Array, Canvas, Ground, irfft, norm, rfft
+from deblur_plugins.parts.opponent import from_opponent, to_opponent
 from deblur_plugins.parts.splitting.options import Splitting
 from deblur_plugins.parts.splitting.weights import Weights
 
@@ -32,7 +33,12 @@ class DataFit:
         self.effort = effort(problem)
         self._problem, self.stars = problem, bool(options.stars)
         self.canvas = canvas = Canvas(problem.convolution, np.dtype(np.float32))
-        self.H, self.power = canvas.transfer, np.abs(canvas.transfer) ** 2
+        noise, kinds = problem.noise, (False, True, True) if problem.colour else (False,)
+        self.H = np.stack([canvas.transfer * (noise.colour_transfer(canvas.shape) if c else 1) for c in kinds])
+        self.power = np.abs(self.H) ** 2
+        spectra = np.stack([noise.spectrum(canvas.shape, c) for c in kinds])
+        white = min(float(spectra.min()), 1.0)
+        self.coloured = spectra - white
         self.frame = (slice(None), *canvas.frame)
         self.offset, self.scale = problem.limits[0], options.contrast or problem.scale
         observed = self._channels(problem.observed)
@@ -42,13 +48,21 @@ class DataFit:
         self.weight = np.zeros_like(self.g)
         self.weight[self.frame] = 1 if problem.valid is None else self._channels(problem.valid)
         if options.photon_noise:
-            self.weight[self.frame] /= relative_variance(g) ** 0.75  # as the priors' strength grows with σ^1.5
+            self.weight[self.frame] /= self._relative_variance(observed) ** 0.75  # as the priors grow with σ^1.5
+        self.weight /= white
+        self._graded = bool(options.photon_noise)
         self.clipped = None
         if (clipped := observed >= problem.ceiling).any():
             self.clipped = np.zeros(self.g.shape, bool)
             self.clipped[self.frame] = clipped
         self._zero = self._to_working(np.zeros(1))
         self._floor = self._find_floor(options) if options.nonnegative else None
+
+    def _relative_variance(self, channels: Array) -> Array:
+        from scipy.ndimage import uniform_filter
+
+        smooth = uniform_filter(channels, 3, axes=range(1, channels.ndim))
+        return np.asarray(np.maximum(self._problem.noise.variance(smooth), 0.05))
 
     def _channels(self, image: Array) -> Array:
         return np.moveaxis(image, -1, 0) if self._problem.colour else image[None]
@@ -79,8 +93,16 @@ class DataFit:
             x = np.stack([self.canvas.project(plane - self._zero) + self._zero for plane in x])
         return x
 
+    def analyse(self, x: Array) -> Array:
+        """The spectra of brightness and the colour differences."""
+        return np.stack([rfft(plane) for plane in to_opponent(x)])
+
+    def synthesise(self, spectra: Array) -> Array:
+        """The inverse of `analyse`. Overwrites `spectra`."""
+        return from_opponent(np.stack([irfft(spectrum, self.canvas.shape) for spectrum in spectra]))
+
     def blur(self, x: Array) -> Array:
-        return np.stack([irfft(self.H * rfft(plane), plane.shape) for plane in x])
+        return self.synthesise(self.H * self.analyse(x))
 
     def step(self, x: Array, blurred: Array, done: str) -> Step:
         """The iterate in the image's own units. `blurred` is K x."""
@@ -94,20 +116,16 @@ class DataFit:
         With uniform weights this is one division in frequency. Lower weights mean that part of the
         misfit e is excused, and conjugate gradients find how much.
         """
-        x = np.empty_like(z)
-        for c, g in enumerate(self.g):
-            e = g - blurred[c]
-            weights = self._weights[c]
-            if self.clipped is not None:
-                weights = Weights(np.where(self.clipped[c] & (e < 0), np.float32(0), self.weight[c]))
-            e *= weights.counted
-            form = coupling / (weights.top * self.power + coupling)
-            spectrum = weights.excuse(rfft(e), form, passes)
-            spectrum *= self.H.conj()
-            spectrum *= weights.top / coupling * form
-            np.add(z[c], irfft(spectrum, g.shape), out=x[c])
-        return x
+        e, weights = self.g - blurred, self._weights
+        if self.clipped is not None:
+            weights = Weights(np.where(self.clipped & (e < 0), np.float32(0), self.weight))
+        form = 1 / (1 + weights.top * (self.power / coupling + self.coloured))
+        spectra = weights.excuse(e, form, passes * (3 if self._graded else 1), self)
+        form *= weights.top / coupling
+        spectra *= form
+        spectra *= self.H.conj()
+        return np.asarray(z + self.synthesise(spectra))
 
     @cached_property
-    def _weights(self) -> list[Weights]:
-        return [Weights(weight) for weight in self.weight]
+    def _weights(self) -> Weights:
+        return Weights(self.weight)

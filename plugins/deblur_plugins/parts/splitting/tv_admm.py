@@ -3,13 +3,12 @@
 The splits are u = K x, which makes the data term pointwise; v = ∇x; and, under constraints, w = x.
 """
 
-import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from deblur_core import Problem
-from deblur_core.toolkit import Array, blockwise, irfft, laplacian, parallel_for, rfft
+from deblur_core.toolkit import Array, blockwise, laplacian
 from deblur_plugins.parts.bands import over_rows
 from deblur_plugins.parts.splitting.data_fit import DataFit, effort
 
@@ -35,11 +34,13 @@ def iterates(fit: DataFit, weight: float) -> Iterator[tuple[Array, Array]]:
     on_gradient = weight / _CUT
     on_data = 1.0 if fit.weight.all() else min(1.0, 0.7 * on_gradient**0.5)
     on_bounds = (8 if fit.stars else 1.5) * on_gradient * fit.constrained
-    denominator = on_data * fit.power + on_gradient * laplacian(shape) + on_bounds
-    from_data, from_prior = on_data * fit.H.conj() / denominator, on_gradient / denominator
+    kept = 1 / (1 + on_data * fit.coloured)  # the rest of a misfit is put down to coloured noise
+    denominator = on_data * kept * fit.power + on_gradient * laplacian(shape) + on_bounds
+    from_data, from_prior = on_data * kept * fit.H.conj() / denominator, on_gradient / denominator
     trust = fit.weight / (fit.weight + on_data)
     x, blurred = fit.g.copy(), fit.blur(fit.g)
     # Each split keeps s = its variable plus its multiplier, from which both follow.
+    model = blurred
     s_data, s_bounds = blurred.copy(), x.copy()
     s_gradient = np.zeros((len(shape), *x.shape), np.float32)
     relaxation = np.float32(1)
@@ -58,35 +59,22 @@ def iterates(fit: DataFit, weight: float) -> Iterator[tuple[Array, Array]]:
             s += relaxation * (blurred - s - correction())
         np.add(s, 2 * correction(), out=target)
 
-    def solve(data: Array, prior: Array, from_data: Array, from_prior: Array, H: Array) -> None:
-        """The two spectra become those of x and K x."""
-        data *= from_data
-        data += from_prior * prior
-        np.multiply(data, H, out=prior)
-
     while True:
         sources[1] = gradient_step(s_gradient, x, relaxation)
         if fit.constrained:
             s_bounds += relaxation * (x - fit.project(s_bounds)) if relaxation > 1 else 0
             sources[1] += on_bounds / on_gradient * (2 * (bounded := fit.project(s_bounds)) - s_bounds)
         for c in range(len(x)):
-            blockwise(data_step, sources[0, c], s_data[c], blurred[c], fit.g[c], trust[c], ceiling[c])
-            spectra = _both(rfft, sources[:, c])
-            blockwise(solve, spectra[0], spectra[1], from_data, from_prior, fit.H)
-            x[c], blurred[c] = _both(lambda spectrum: irfft(spectrum, shape), spectra)
+            blockwise(data_step, sources[0, c], s_data[c], model[c], fit.g[c], trust[c], ceiling[c])
+        data, prior = fit.analyse(sources[0]), fit.analyse(sources[1])
+        spectrum = from_data * data + from_prior * prior
+        seen = fit.H * spectrum
+        model = fit.synthesise(data + kept * (seen - data))
+        x, blurred = fit.synthesise(spectrum), fit.synthesise(seen)
         if fit.constrained and relaxation == 1:  # w has not moved yet
             bounded = fit.project(x)
         yield (bounded, fit.blur(bounded)) if fit.constrained else (x, blurred)
         relaxation = np.float32(_RELAXATION)
-
-
-def _both(transform: Callable[[Array], Array], pair: Iterable[Array]) -> list[Array]:
-    """Two transforms side by side keep two cores busier than one after the other would."""
-    arrays = list(pair)
-    if arrays[0].size < 50_000 or (os.cpu_count() or 1) > 3:
-        return [transform(array) for array in arrays]
-    parallel_for(2, 1, lambda i, _: arrays.__setitem__(i, transform(arrays[i])))
-    return arrays
 
 
 def gradient_step(s: Array, x: Array, relaxation: np.float32) -> Array:

@@ -1,45 +1,57 @@
 """Uneven weights in a data term that is otherwise diagonal in frequency."""
 
 import math
+from typing import Protocol
 
 import numpy as np
 
-from deblur_core.toolkit import Array, add_scaled, dot, irfft, multiplicity, rfft, scale_and_add
+from deblur_core.toolkit import Array, add_scaled, dot, multiplicity, scale_and_add
+
+
+class Transform(Protocol):
+    def analyse(self, x: Array) -> Array: ...
+
+    def synthesise(self, spectra: Array) -> Array: ...
 
 
 class Weights:
-    """One channel's weights w, as shares of the largest."""
+    """Weights w, as shares of the largest."""
 
     def __init__(self, weight: Array) -> None:
         self.top = float(weight.max()) or 1.0
-        self.counted = weight > 0
         self._share = weight / self.top
         self._slack = 1 - self._share
         self._uniform = not self._slack.any()
-        self._graded = bool(np.any(self._share * self._slack))
-        self._stiffness = self._share / np.maximum(self._slack, 1e-6) if self._graded else None
+        self._stiffness = self._share / np.maximum(self._slack, 1e-6) if np.any(self._share * self._slack) else None
 
-    def excuse(self, spectrum: Array, form: Array, passes: int) -> Array:
-        """Minimise (e + d)ᵀ Q (e + d) + Σ d² w / (1 - w) over d, and return the spectrum of e + d."""
+    def excuse(self, e: Array, form: Array, passes: int, transform: Transform) -> Array:
+        """Minimise (e + d)ᵀ Q (e + d) + Σ d² w / (1 - w) over d, and return the spectra of e + d.
+
+        `form` is Q's diagonal in frequency. Conjugate gradients start from d = (w - 1) e.
+        """
+        start = self._share * e
+        spectra = transform.analyse(start)
         if self._uniform:
-            return spectrum
-        scaling = self._slack / (self._slack * float(form.mean()) + self._share) if self._graded else self._slack
-        gradient = irfft(form * spectrum, scaling.shape)
+            return spectra
+        gradient, scaling = transform.synthesise(form * spectra), self._slack
+        if self._stiffness is not None:
+            gradient -= start
+            scaling = self._slack / (self._slack * float(form.mean()) + self._share)
         p = scaling * gradient
         size = dot(gradient, p)
-        for remaining in reversed(range(3 * passes if self._graded else passes)):
-            direction = rfft(p)
+        for remaining in reversed(range(passes)):
+            direction = transform.analyse(p)
             weighted = form * direction
             stiff = 0 if self._stiffness is None else self._stiffness * p
-            curvature = _parseval(weighted, direction, p.shape) + (0 if isinstance(stiff, int) else dot(p, stiff))
+            curvature = _parseval(weighted, direction, p.shape[1:]) + (0 if isinstance(stiff, int) else dot(p, stiff))
             if size <= 1e-30 or curvature <= 0:
                 break
-            add_scaled(spectrum, -size / curvature, direction)
+            add_scaled(spectra, -size / curvature, direction)
             if remaining:
-                z = scaling * add_scaled(gradient, -size / curvature, irfft(weighted, p.shape) + stiff)
+                z = scaling * add_scaled(gradient, -size / curvature, transform.synthesise(weighted) + stiff)
                 size, previous = dot(gradient, z), size
                 scale_and_add(p, size / previous, z)
-        return spectrum
+        return spectra
 
 
 def _parseval(a: Array, b: Array, shape: tuple[int, ...]) -> float:
