@@ -1,4 +1,4 @@
-"""How soon the window appears, and how it responds during a 4-megapixel run. Needs a display."""
+"""How soon the window appears, and how it responds during a 4-megapixel run and to a slider on 12. Needs a display."""
 
 import subprocess
 import sys
@@ -6,12 +6,14 @@ import tempfile
 import time
 
 import numpy as np
-from common import best_times, large_scene, shake
+from common import best_times, large_scene, photograph, shake
+from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from deblur_core import Picture, degrade
 from deblur_core.project.case import Case, Task, execute
+from deblur_core.project.opening import warm_up
 from deblur_core.run.settings import Settings
 from deblur_gui.window import Window
 
@@ -52,6 +54,32 @@ def watch(window, stop_after=None):
     return ticks[-1] - began, np.diff(ticks).max()
 
 
+def first_views(window):
+    """Seconds from moving the slider to the first sharpened view of a 12-megapixel photo, and to its last step."""
+    psf = shake(41)
+    photo = Picture(np.array(Image.open(photograph(large_scene(3040, 4040, colour=True), psf)[0])))
+    warm_up()
+    canvas, slider = window.viewer.canvas, window.restore_panel.form.fields["sharpness"].slider
+    for name, look in (("fitted", canvas.fit), ("at 100%", lambda: canvas.zoom(None))):
+        window.files.show_case(Case(photo, psf), "Benchmark")
+        look()
+        began = time.perf_counter()
+        slider.setValue(120)
+        first = wait_for(lambda: canvas.panes[0].glance.data is not None) - began
+        last = wait_for(lambda: window.restoring.lane.busy) - began
+        print(f"12 megapixels, {name}: a first sharpened view in {first:.2f} s, and its last step in {last:.1f} s")
+        window.stop()
+        wait_for(lambda: not window.busy)
+
+
+def wait_for(condition):
+    while not condition():
+        loop = QEventLoop()
+        QTimer.singleShot(10, loop.quit)
+        loop.exec()
+    return time.perf_counter()
+
+
 def main(folder):
     times = best_times(
         {
@@ -64,6 +92,8 @@ def main(folder):
     case = Case(Picture(made.observed), shake(), made.truth)
     window = Window(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat))
     window.show()
+    first_views(window)
+    window.document.set_workspace("Compare")
     window.files.show_case(case, "Benchmark")
     for settings in (Settings(), Settings(solver="cgls", stop="none", max_iterations=150)):
         window.document.set_settings(settings)

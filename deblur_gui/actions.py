@@ -19,13 +19,19 @@ class Place(Enum):
     """Actions that belong side by side, wherever they are shown."""
 
     OPEN = auto()
+    SAVE = auto()
     SAVE_IMAGE = auto()
     SAVE_PROJECT = auto()
     EXPORT = auto()
     QUIT = auto()
     UNDO = auto()
+    CROP = auto()
+    ALBUM = auto()
     CLIPBOARD = auto()
     RUNS = auto()
+    WORKSPACES = auto()
+    ARRANGE = auto()
+    ZOOM = auto()
     VIEW = auto()
     TRANSPORT = auto()
     PREVIEW = auto()
@@ -46,6 +52,8 @@ class Action:
         text: With & before the letter that picks it in a menu.
         name: For finding it, as a button that stands for it must.
         checked: Makes it a switch, and says whether that is on.
+        icon: Its name in the Phosphor set.
+        label: Its words on the tool bar. With an icon or a label it is shown there, if its place is.
         role: Where macOS moves it to.
     """
 
@@ -58,7 +66,7 @@ class Action:
     checked: Callable[[], bool] | None = None
     tooltip: Callable[[], str] | None = None
     icon: str = ""
-    on_toolbar: bool = False
+    label: str = ""
     role: Role = Role.TextHeuristicRole
 
 
@@ -75,7 +83,8 @@ class Menu:
     _: KW_ONLY
     name: str = ""
     one_of: bool = False
-    on_toolbar: bool = False
+    icon: str = ""
+    label: str = ""
 
 
 SEPARATOR = None

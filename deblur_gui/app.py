@@ -18,6 +18,7 @@ def _refuse(message: str) -> NoReturn:
 def parser() -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(prog="deblur-gui", description="Sharpen blurred images in a window.")
     made.add_argument("file", nargs="?", metavar="FILE", help="an image or a project to open")
+    made.add_argument("more", nargs="*", metavar="FILE", help="more photos, for the filmstrip")
     made.add_argument("--screenshot", metavar="PNG", type=Path, help="restore off-screen, save the window, and exit")
     return made
 
@@ -54,7 +55,7 @@ def main() -> None:
         window = Window(QSettings())
         sys.excepthook = lambda _kind, error, _trace: window.show_error(error)
         window.show()
-        window.begin(arguments.file)
+        window.begin(arguments.file, *arguments.more)
         application.exec()
     if jobs.any_running():  # a plugin hangs, and destroying its thread would abort the process
         sys.stdout.flush()

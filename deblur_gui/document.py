@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from weakref import WeakSet
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from deblur_core.doors.files import Picture, Project
+from deblur_core.doors.blurs import Estimate
+from deblur_core.doors.files import Picture, Point, Project
 from deblur_core.doors.runs import Case, Run, Settings, Snapshots
-from deblur_core.doors.showing import Array
-from deblur_gui.undo import BlurChange, Deletion
+from deblur_core.doors.showing import Array, blur_in_words
+from deblur_gui.undo import BlurChange, Crop, Deletion, SettingsChange
+
+RESTORE, COMPARE = "Restore", "Compare"
 
 
 class Document(QObject):
@@ -21,9 +25,14 @@ class Document(QObject):
         sharp: The picture that the case was simulated from, if it was.
         iteration: The selected run's past iterate that is on show; None for its result.
         exported: Runs whose image has been saved.
+        drafts: Runs of the Restore workspace, which its next result replaces.
+        estimate: What finding the blur last gave, with its runners-up.
     """
 
     replaced = Signal()  # another picture altogether
+    cropping = Signal()  # the picture and its runs are about to be exchanged
+    cropped = Signal()
+    workspace_changed = Signal()
     case_changed = Signal()
     settings_changed = Signal()
     runs_changed = Signal()  # added, removed, renamed, hidden or finished
@@ -47,12 +56,25 @@ class Document(QObject):
         self.path: Path | None = None
         self.revision = self.saved_revision = 0
         self.exported: WeakSet[Run] = WeakSet()
+        self.drafts: WeakSet[Run] = WeakSet()
+        self.estimate: Estimate | None = None
+        self._estimate_source = "auto"
+        self.sweeps: list[list[Point]] = []
+        self.workspace = RESTORE
         self.snapshots = Snapshots()
         self.undo = QUndoStack(self, undoLimit=50)
         self.undo.indexChanged.connect(self.undo_changed)
 
-    def replace(self, project: Project, title: str, path: Path | None = None, sharp: Picture | None = None) -> None:
+    def replace(
+        self,
+        project: Project,
+        title: str,
+        path: Path | None = None,
+        sharp: Picture | None = None,
+        estimate: Estimate | None = None,
+    ) -> None:
         self.undo.clear()
+        self.estimate, self._estimate_source, self.sweeps = estimate, "auto", list(project.sweeps)
         self.case, self.settings, self.runs = project.case, project.settings, list(project.runs)
         self.title, self.path, self.sharp = title, path, sharp
         self.selected, self.iteration = next(reversed(self.runs), None), None
@@ -67,6 +89,11 @@ class Document(QObject):
         ):
             signal.emit()
 
+    def set_workspace(self, name: str) -> None:
+        if name != self.workspace and name in (RESTORE, COMPARE):
+            self.workspace = name
+            self.workspace_changed.emit()
+
     def has_case(self) -> bool:
         return self.case is not None
 
@@ -76,16 +103,21 @@ class Document(QObject):
     @property
     def unsaved(self) -> bool:
         """Whether closing would lose something: changes to a project, or else results not saved anywhere."""
-        worth_keeping = self.path is not None or any(run not in self.exported for run in self.runs)
+        worth_keeping = self.path is not None or bool(self.sweeps) or any(run not in self.exported for run in self.runs)
         return self.revision != self.saved_revision and worth_keeping
 
     def mark_saved(self, path: Path, revision: int) -> None:
         self.path, self.saved_revision = path, revision
 
     @property
+    def names_a_file(self) -> bool:
+        """Whether the title is that of a picture's file, and not of a project, a sample or an experiment."""
+        return self.path is None and re.search(r"\.\w{1,6}$", self.title) is not None
+
+    @property
     def stem(self) -> str:
         """A name to offer for files."""
-        name = Path(self.title).stem if self.case and self.case.source and not self.path else self.title
+        name = Path(self.title).stem if self.names_a_file else self.title
         return re.sub(r"[^\w.-]+", "-", name).strip("-") or "picture"
 
     @property
@@ -99,6 +131,53 @@ class Document(QObject):
     @property
     def visible_runs(self) -> list[Run]:
         return [run for run in self.runs if run.visible]
+
+    @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        return (self.estimate, *getattr(self.estimate, "alternatives", ())) if self.estimate else ()
+
+    @property
+    def chosen_estimate(self) -> Estimate | None:
+        """The one whose blur is in use."""
+        return next((each for each in self.estimates if self.case and each.psf is self.case.psf), None)
+
+    @property
+    def about_the_blur(self) -> str:
+        estimate = self.chosen_estimate
+        return estimate.message if estimate else blur_in_words(self.case) if self.case else ""
+
+    def try_estimate(self, estimate: Estimate) -> None:
+        """Only the first choice is what `--psf auto` would find again."""
+        if self.case:
+            self.set_case(replace(self.case.with_estimate(estimate), psf_source=self._source_of(estimate)))
+
+    def adopt_estimate(self, estimate: Estimate, source: str) -> None:
+        """`source` is as the command line would name it."""
+        self.estimate, self._estimate_source = estimate, source
+        self.try_estimate(estimate)
+
+    def _source_of(self, estimate: Estimate) -> str:
+        return self._estimate_source if estimate is self.estimate else ""
+
+    def crop(self, case: Case, runs: list[Run]) -> None:
+        self.undo.push(Crop(self, case, runs))
+
+    def exchange(self, case: Case, runs: list[Run]) -> tuple[Case, list[Run]]:
+        """Put another cut of the picture in place, past the undo stack. Gives the one that was there."""
+        self.cropping.emit()
+        assert self.case is not None
+        before, place = (self.case, self.runs), self.runs.index(self.selected) if self.selected else len(runs)
+        self.case, self.runs, self.sharp, self.iteration = case, runs, None, None
+        self.selected = runs[min(place, len(runs) - 1)] if runs and self.selected else None
+        self.revision += 1
+        for signal in (self.cropped, self.case_changed, self.runs_changed, self.selection_changed):
+            signal.emit()
+        return before
+
+    def change_settings(self, settings: Settings, gesture: object = None) -> None:
+        """Like `set_settings`, but it can be undone."""
+        if settings != self.settings:
+            self.undo.push(SettingsChange(self, settings, gesture))
 
     def set_case(self, case: Case, gesture: object = None) -> None:
         """A change of PSF can be undone. Successive ones with the same `gesture`, such as a drag, are one step."""

@@ -1,8 +1,10 @@
 """Between arrays and Qt's images."""
 
+from functools import lru_cache
+
 import numpy as np
 from PySide6.QtCore import QBuffer
-from PySide6.QtGui import QImage, QPainter, QPixmap
+from PySide6.QtGui import QColorSpace, QImage, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
 from deblur_core import Picture
@@ -13,6 +15,27 @@ def to_image(pixels: Array) -> QImage:
     """From uint8, grey or RGB."""
     layout = QImage.Format.Format_RGB888 if pixels.ndim == 3 else QImage.Format.Format_Grayscale8
     return QImage(pixels.tobytes(), pixels.shape[1], pixels.shape[0], pixels[0].nbytes, layout).copy()
+
+
+def in_srgb(pixels: Array, icc: bytes | None) -> Array:
+    """uint8 pixels, grey or RGB, converted from their colour profile to the sRGB that screens are taken to show."""
+    if not icc or not pixels.size or (space := _colour_space(icc, pixels.ndim == 3)) is None:
+        return pixels
+    image = to_image(pixels)
+    image.setColorSpace(space)
+    image = image.convertedToColorSpace(QColorSpace(QColorSpace.NamedColorSpace.SRgb), QImage.Format.Format_RGBX8888)
+    if image.isNull():
+        return pixels
+    samples = np.frombuffer(image.constBits(), np.uint8).reshape(*pixels.shape[:2], 4)
+    return (samples[..., :3] if pixels.ndim == 3 else samples[..., 1]).copy()
+
+
+@lru_cache(8)
+def _colour_space(icc: bytes, colour: bool) -> QColorSpace | None:
+    """None if the profile is damaged, is for another kind of picture, or would change nothing."""
+    space, model = QColorSpace.fromIccProfile(icc), QColorSpace.ColorModel
+    fits = space.isValid() and space.colorModel() == (model.Rgb if colour else model.Gray)
+    return space if fits and space != QColorSpace(QColorSpace.NamedColorSpace.SRgb) else None
 
 
 def to_picture(image: QImage) -> Picture:

@@ -6,23 +6,37 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QAbstractButton, QMainWindow, QMenu, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QAbstractButton, QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from deblur_gui import theme
 from deblur_gui.actions import SEPARATOR, Action, Command, Item, Menu, Place
+from deblur_gui.document import COMPARE, RESTORE
 from deblur_gui.widgets import configured, tip
 
 MENU_BAR: Sequence[Item] = (
-    Menu("&File", [Place.OPEN, SEPARATOR, Place.SAVE_IMAGE, Place.SAVE_PROJECT, Place.EXPORT, SEPARATOR, Place.QUIT]),
-    Menu("&Edit", [Place.UNDO, SEPARATOR, Place.CLIPBOARD, SEPARATOR, Place.RUNS]),
-    Menu("&View", [Place.VIEW]),
+    Menu(
+        "&File",
+        [Place.OPEN, SEPARATOR, Place.SAVE, Place.SAVE_IMAGE, Place.SAVE_PROJECT, Place.EXPORT, SEPARATOR, Place.QUIT],
+    ),
+    Menu("&Edit", [Place.UNDO, SEPARATOR, Place.CLIPBOARD, Place.CROP, SEPARATOR, Place.RUNS]),
+    Menu("&View", [Place.WORKSPACES, SEPARATOR, Place.ARRANGE, SEPARATOR, Place.ZOOM, SEPARATOR, Place.VIEW]),
     Menu("&Run", [Place.TRANSPORT, SEPARATOR, Place.PREVIEW, Place.COMPARE]),
+    Menu("&Photos", [Place.ALBUM]),
     Menu("&Tools", [Place.TOOLS]),
     Place.EXPERIMENTS,
     Menu("&Help", [Place.HELP]),
 )
-# Groups of places, of which the tool bar shows the actions that ask for it.
-TOOL_BAR = ((Place.OPEN, Place.SAVE_IMAGE), (Place.TRANSPORT,), (Place.PREVIEW, Place.COMPARE))
+# Groups of places, of which the tool bar shows the actions that have an icon or a label; and the one workspace
+# that each is for, if any. A group without places pushes the rest to the right.
+TOOL_BAR: Sequence[tuple[Sequence[Place], str]] = (
+    ((Place.OPEN, Place.SAVE), ""),
+    ((Place.WORKSPACES,), ""),
+    ((Place.UNDO, Place.CROP), RESTORE),
+    ((Place.TRANSPORT, Place.PREVIEW, Place.COMPARE), COMPARE),
+    ((), ""),
+    ((Place.ARRANGE,), RESTORE),
+    ((Place.ZOOM,), ""),
+)
 
 
 class Menus(QObject):
@@ -38,14 +52,16 @@ class Menus(QObject):
         self._live: list[tuple[Action, QAction]] = []
         self._buttons: list[tuple[Action, QAbstractButton]] = []
         self._placed: dict[Place, list[QAction]] = defaultdict(list)
-        self._on_toolbar: dict[QAction, QMenu | None] = {}
+        self._on_toolbar: dict[QAction, tuple[Action | Menu, QMenu | None]] = {}
+        self._slots: list[tuple[QAction, str]] = []
         self.submenus: dict[str, QMenu] = {}
         for command in commands:
             for place, items in command.actions().items():
                 self._placed[place] += self._make(items, window)
         window.addActions(self.at(Place.KEYBOARD))
         window.menuBar().addActions(list(self._make(MENU_BAR, window)))
-        window.addToolBar(self._toolbar(TOOL_BAR))
+        self.toolbar = self._toolbar()
+        window.addToolBar(self.toolbar)
 
     def at(self, place: Place) -> list[QAction]:
         return self._placed[place]
@@ -82,12 +98,12 @@ class Menus(QObject):
     def _action(self, action: Action, parent: QWidget, lasting: bool) -> QAction:
         made = configured(QAction(parent), checkable=action.checked is not None, menuRole=action.role)
         made.triggered.connect(lambda: action.run())
+        if action.checked and lasting:  # Qt flips a switch even if nothing came of it
+            made.triggered.connect(self.refresh)
         if action.keys is not None:
             made.setShortcuts(action.keys if isinstance(action.keys, list) else [QKeySequence(action.keys)])
-        if action.icon:
-            made.setIcon(theme.transport_icon(action.icon))
-        if action.on_toolbar:
-            self._on_toolbar[made] = None
+        if action.icon or action.label:
+            self._on_toolbar[made] = action, None
         if lasting:
             self._live.append((action, made))
         _show_state(action, made)
@@ -101,8 +117,8 @@ class Menus(QObject):
             self._refill(made, menu)
         if menu.name:
             self.submenus[menu.name] = made
-        if menu.on_toolbar:
-            self._on_toolbar[made.menuAction()] = made
+        if menu.icon or menu.label:
+            self._on_toolbar[made.menuAction()] = menu, made
         return made
 
     def _refill(self, made: QMenu, menu: Menu) -> None:
@@ -114,20 +130,40 @@ class Menus(QObject):
             for action in made.actions():
                 group.addAction(action)
 
-    def _toolbar(self, groups: Sequence[Sequence[Place]]) -> QToolBar:
-        bar = configured(QToolBar("Tools"), objectName="tools", movable=False, iconSize=QSize(16, 16))
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    def show_workspace(self, workspace: str) -> None:
+        for slot, only_in in self._slots:
+            slot.setVisible(only_in in ("", workspace))
+
+    def _toolbar(self) -> QToolBar:
+        bar = configured(QToolBar("Tools"), objectName="tools", movable=False, iconSize=QSize(18, 18))
         bar.toggleViewAction().setVisible(False)
-        for group in groups:
-            if bar.actions():
-                bar.addSeparator()
-            for action in (action for place in group for action in self.at(place) if action in self._on_toolbar):
-                if menu := self._on_toolbar[action]:
-                    popup = QToolButton.ToolButtonPopupMode.InstantPopup
-                    bar.addWidget(configured(QToolButton(), text=action.iconText(), popupMode=popup, menu=menu))
-                else:
-                    bar.addAction(action)
+        for places, only_in in TOOL_BAR:
+            if not places:
+                gap = QWidget()
+                gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+                bar.addWidget(gap)
+                continue
+            slots = [bar.addSeparator()] if bar.actions() else []
+            shown = (action for place in places for action in self.at(place) if action in self._on_toolbar)
+            slots += [bar.addWidget(self._tool_button(action, *self._on_toolbar[action])) for action in shown]
+            self._slots += [(slot, only_in) for slot in slots]
         return bar
+
+    def _tool_button(self, action: QAction, item: Action | Menu, menu: QMenu | None) -> QToolButton:
+        style = Qt.ToolButtonStyle
+        words = style.ToolButtonTextBesideIcon if item.icon else style.ToolButtonTextOnly
+        made = configured(QToolButton(), objectName=item.name, iconSize=QSize(18, 18))
+        configured(made, toolButtonStyle=words if item.label else style.ToolButtonIconOnly)
+        configured(made, accessibleName=item.label or action.iconText(), focusPolicy=Qt.FocusPolicy.TabFocus)
+        configured(action, iconVisibleInMenu=False)
+        if item.label:
+            action.setIconText(item.label)
+        if item.icon:
+            theme.name_icon(action, item.icon)
+        made.setDefaultAction(action)
+        if menu:
+            made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        return made
 
 
 def _show_state(action: Action, control: QAction | QAbstractButton) -> None:

@@ -18,7 +18,7 @@ def settle(window: Window) -> None:
         loop = QEventLoop()
         QTimer.singleShot(100, loop.quit)
         loop.exec()
-        if not window.lanes.busy:
+        if not window.busy:
             return
 
 
@@ -37,7 +37,7 @@ def save(source: str | None, target: Path) -> None:
         window.begin(source)
         settle(window)
         if not errors and not window.document.runs:
-            window.restoring.restore()
+            window.restore()
             settle(window)
         picture = png_bytes(window.grab())
         window.close()

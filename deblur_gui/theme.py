@@ -1,47 +1,107 @@
 """Light and dark, and the icons."""
 
+from dataclasses import asdict, dataclass
 from importlib import resources
+from pathlib import Path
+from string import Template
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QColor, QIcon, QPalette, QPixmap
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 THEMES = ("System", "Light", "Dark")
 ACCENT = "#0072B2"
 MARKER = "#FFD400"  # for what is drawn over pictures
+_ICON = "iconName"
+_RESOURCES = Path(str(resources.files("deblur_resources")))
 
 
-def apply_theme(name: str) -> None:
-    """A desktop that offers no colour scheme, as bare X11 does not, gets a palette of our own."""
-    scheme = {"Light": Qt.ColorScheme.Light, "Dark": Qt.ColorScheme.Dark}.get(name, Qt.ColorScheme.Unknown)
-    QApplication.styleHints().setColorScheme(scheme)
-    QApplication.setPalette(QPalette())
-    is_dark = QApplication.palette().window().color().lightness() < 128
-    if name != "System" and is_dark != (name == "Dark"):
-        palette = QPalette(QColor("#484c52"), QColor("#383b40")) if name == "Dark" else QPalette(QColor("#efefef"))
-        palette.setColor(QPalette.ColorRole.Base, QColor("#1f2023" if name == "Dark" else "white"))
-        palette.setColor(QPalette.ColorRole.PlaceholderText, QColor("#a4a8ae" if name == "Dark" else "#666666"))
-        palette.setColor(QPalette.ColorRole.Link, QColor("#56B4E9" if name == "Dark" else ACCENT))
-        palette.setColor(QPalette.ColorRole.Highlight, QColor(ACCENT))
-        for role in (QPalette.ColorRole.Text, QPalette.ColorRole.ButtonText, QPalette.ColorRole.WindowText):
-            palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#85888d"))
-        QApplication.setPalette(palette)
+@dataclass(frozen=True, kw_only=True)
+class Colours:
+    """The greys are neutral, so that they do not tint what the eye makes of a photo. `ground` surrounds that."""
+
+    ground: str
+    panel: str
+    base: str
+    button: str
+    hover: str
+    chosen: str
+    line: str
+    track: str
+    text: str
+    muted: str
+    faint: str
+    link: str
+    warning: str
+    accent: str = ACCENT
+
+
+LIGHT = Colours(
+    ground="#c4c4c4", panel="#f3f3f3", base="#ffffff", button="#fcfcfc", hover="#e6e6e6", chosen="#d3e6f3",
+    line="#d2d2d2", track="#c8c8c8", text="#1c1c1c", muted="#626262", faint="#9c9c9c", link=ACCENT,
+    warning="#fbebc4",
+)  # fmt: skip
+DARK = Colours(
+    ground="#181818", panel="#2a2a2a", base="#1f1f1f", button="#383838", hover="#444444", chosen="#3a4550",
+    line="#424242", track="#565656", text="#ececec", muted="#a8a8a8", faint="#767676", link="#56B4E9",
+    warning="#54431a",
+)  # fmt: skip
+
+
+def colours() -> Colours:
+    return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def apply_theme(name: str, window: QWidget) -> None:
+    """A desktop that tells no colour scheme, as bare X11 does not, counts as light."""
+    hints, scheme = QApplication.styleHints(), Qt.ColorScheme
+    hints.setColorScheme({"Light": scheme.Light, "Dark": scheme.Dark}.get(name, scheme.Unknown))
+    chosen = DARK if name == "Dark" or (name != "Light" and hints.colorScheme() == scheme.Dark) else LIGHT
+    window.setStyleSheet("")  # a sheet holds on to the palette that it met
+    QApplication.setPalette(_palette(chosen))
+    sheet = Template((_RESOURCES / "look" / "window.qss").read_text("utf-8"))
+    window.setStyleSheet(sheet.substitute(asdict(chosen), folder=(_RESOURCES / "look").as_posix()))
+
+
+def _palette(chosen: Colours) -> QPalette:
+    palette, role = QPalette(QColor(chosen.button), QColor(chosen.panel)), QPalette.ColorRole
+    for each in (role.Text, role.ButtonText, role.WindowText):
+        palette.setColor(each, chosen.text)
+        palette.setColor(QPalette.ColorGroup.Disabled, each, chosen.faint)
+    for each, colour in {
+        role.Base: chosen.base,
+        role.AlternateBase: chosen.panel,
+        role.PlaceholderText: chosen.muted,
+        role.Link: chosen.link,
+        role.Highlight: chosen.accent,
+        role.HighlightedText: "white",
+    }.items():
+        palette.setColor(each, colour)
+    return palette
 
 
 def application_icon() -> QIcon:
-    return QIcon(str(resources.files("deblur_resources") / "icon.svg"))
+    return QIcon(str(_RESOURCES / "icon.svg"))
 
 
-def transport_icon(shape: str) -> QIcon:
-    """Play, pause or stop, in a colour that shows on both themes."""
-    pixmap = QPixmap(64, 64)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    with QPainter(pixmap) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor("#2E93D1"))
-        if shape == "play":
-            painter.drawPolygon([QPointF(14, 8), QPointF(56, 32), QPointF(14, 56)])
-        for left, width in {"pause": [(14, 13), (37, 13)], "stop": [(12, 40)]}.get(shape, []):
-            painter.drawRect(QRectF(left, 12, width, 40))
-    return QIcon(pixmap)
+def icon(name: str, colour: str = "") -> QIcon:
+    """One of the Phosphor set."""
+    import qtawesome
+
+    made: QIcon = qtawesome.icon(f"ph.{name}", color=colour or colours().text, color_disabled=colours().faint)
+    return made
+
+
+def name_icon(target: QAction | QAbstractButton, name: str) -> None:
+    """Keep room for an icon. `draw_icons` fills it, once the window is up: loading the set would delay that."""
+    target.setProperty(_ICON, name)
+    blank = QPixmap(32, 32)
+    blank.fill(Qt.GlobalColor.transparent)
+    target.setIcon(QIcon(blank))
+
+
+def draw_icons(window: QWidget) -> None:
+    targets: list[QAction | QAbstractButton] = [*window.findChildren(QAction), *window.findChildren(QAbstractButton)]
+    for target in targets:
+        if name := target.property(_ICON):
+            target.setIcon(icon(name))

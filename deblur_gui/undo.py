@@ -17,6 +17,8 @@ class Editable(Protocol):
     runs: list[Run]
 
     def put_case(self, case: Case, psf_center: tuple[int, ...] | None) -> None: ...
+    def exchange(self, case: Case, runs: list[Run]) -> tuple[Case, list[Run]]: ...
+    def set_settings(self, settings: Settings) -> None: ...
     def set_runs(self, runs: Iterable[Run]) -> None: ...
     def select(self, run: Run | None) -> None: ...
 
@@ -36,6 +38,41 @@ class Deletion(QUndoCommand):
             runs.insert(index, run)
         self._document.set_runs(runs)
         self._document.select(next(iter(self._places)))
+
+
+class Crop(QUndoCommand):
+    """It swaps two cuts of the picture, each with the runs that it had."""
+
+    def __init__(self, document: Editable, case: Case, runs: list[Run]) -> None:
+        super().__init__("crop")
+        self._document, self._other = document, (case, runs)
+
+    def redo(self) -> None:
+        self._other = self._document.exchange(*self._other)
+
+    def undo(self) -> None:
+        self.redo()
+
+
+class SettingsChange(QUndoCommand):
+    def __init__(self, document: Editable, settings: Settings, gesture: object) -> None:
+        super().__init__("sharpening change")
+        self._document, self._gesture, self._before, self._after = document, gesture, document.settings, settings
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 2
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, SettingsChange) or other._gesture != self._gesture:
+            return False
+        self._after = other._after
+        return True
+
+    def redo(self) -> None:
+        self._document.set_settings(self._after)
+
+    def undo(self) -> None:
+        self._document.set_settings(self._before)
 
 
 class BlurChange(QUndoCommand):

@@ -1,24 +1,29 @@
 """Small widgets and helpers that several parts of the window use."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from html import escape
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QTimer
-from PySide6.QtGui import QValidator, QWheelEvent
+from PySide6.QtCore import QObject, QRectF, Qt, QTimer
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QProgressBar,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
+    QVBoxLayout,
     QWidget,
 )
 
+from deblur_gui import theme
 from deblur_gui.jobs import Lane
 
 _FLAGS_ROLE = Qt.ItemDataRole.UserRole - 1  # where a combo box's model keeps an item's flags
@@ -54,6 +59,46 @@ def row(*items: QWidget | None, margin: int = 0) -> QWidget:
     for item in items:
         layout.addWidget(item) if item else layout.addStretch()
     return widget
+
+
+def column(*widgets: QWidget, margin: int = 0, spacing: int = 0, stretchy: QWidget | None = None) -> QWidget:
+    """Widgets from top to bottom. `stretchy` is the one of them that takes the spare height."""
+    made = QWidget()
+    layout = configured(QVBoxLayout(made), spacing=spacing)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for widget in widgets:
+        layout.addWidget(widget, int(widget is stretchy))
+    return made
+
+
+def heading(text: str) -> QLabel:
+    label = plain_label(text, wrap=True)
+    font = label.font()
+    font.setBold(True)
+    label.setFont(font)
+    return label
+
+
+def section(title: str, *widgets: QWidget) -> QWidget:
+    return configured(column(heading(title), *widgets, spacing=6), accessibleName=title)
+
+
+def captioned(text: str, widget: QWidget) -> QWidget:
+    """A control under its name."""
+    label = plain_label(text, muted=True)
+    label.setBuddy(widget)
+    return column(label, widget, spacing=1)
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    """It scrolls only up and down, and its content takes its width."""
+    area = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+    configured(
+        area, focusPolicy=Qt.FocusPolicy.NoFocus, horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff
+    )
+    content.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    area.setWidget(content)
+    return area
 
 
 def button(text: str, on_click: Callable[[], object] | None = None, tooltip: str = "") -> QPushButton:
@@ -114,7 +159,13 @@ class Choice(QComboBox):
 
 
 class NumberBox(QDoubleSpinBox):
-    """For any magnitude: it shows significant digits, takes 4e-8, and steps in proportion."""
+    """For any magnitude: it shows significant digits, takes 4e-8, and steps in proportion.
+
+    Attributes:
+        blank: It shows no number, as none is known yet.
+    """
+
+    blank = False
 
     def __init__(self, low: float = -math.inf, high: float = math.inf, whole: bool = False) -> None:
         super().__init__()
@@ -124,6 +175,8 @@ class NumberBox(QDoubleSpinBox):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def textFromValue(self, value: float) -> str:
+        if self.blank:
+            return ""
         return f"{value:.6g}" if self.decimals() else str(round(value))
 
     def valueFromText(self, text: str) -> float:
@@ -150,17 +203,35 @@ class NumberBox(QDoubleSpinBox):
         super().wheelEvent(event) if self.hasFocus() else event.ignore()
 
 
+class _ThinBar(QProgressBar):
+    """Painted by hand: under a style sheet, Qt divides by the width of a busy bar, which can round to zero."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        whole, busy = QRectF(self.rect()), self.maximum() == 0
+        part = QRectF(whole)
+        part.setWidth(whole.width() * (0.25 if busy else self.value() / self.maximum()))
+        part.moveLeft(busy * 0.75 * whole.width() * abs(time.monotonic() / 2 % 2 - 1))
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            for area, colour in ((whole, theme.colours().track), (part, theme.colours().link)):
+                painter.setBrush(QColor(colour))
+                painter.drawRoundedRect(area, 2, 2)
+
+
 class LaneProgress(QWidget):
     """What the first busy lane is doing."""
 
-    def __init__(self, *lanes: Lane) -> None:
+    def __init__(self, *lanes: Lane, stacked: bool = False) -> None:
         super().__init__()
         self._lanes = lanes
-        self.label, self.bar = (
-            plain_label(),
-            configured(QProgressBar(), textVisible=False, maximumWidth=160, maximumHeight=12),
-        )
-        layout = QHBoxLayout(self)
+        self.label = plain_label(muted=stacked)
+        self.bar = configured(_ThinBar(), fixedHeight=4, accessibleName="Progress")
+        if stacked:
+            self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        else:
+            self.bar.setMaximumWidth(160)
+        layout = configured(QVBoxLayout(self) if stacked else QHBoxLayout(self), spacing=4)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.label)
         layout.addWidget(self.bar)
@@ -183,4 +254,5 @@ class LaneProgress(QWidget):
         )
         self.bar.setRange(0, 0 if fraction is None and not control.paused else 100)
         self.bar.setValue(round(100 * (fraction or 0)))
+        self.bar.update()
         self._timer.start()

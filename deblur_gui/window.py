@@ -1,60 +1,61 @@
 """The main window: it builds the parts and joins them up."""
 
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSettings, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSizePolicy, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QHBoxLayout,
+    QMainWindow,
+    QSizePolicy,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 from deblur_core.doors.files import FIRST_SAMPLE, warm_up
 from deblur_core.doors.methods import REGISTRY
 from deblur_gui import theme
 from deblur_gui.actions import Command, Place
+from deblur_gui.commands.album import Album
 from deblur_gui.commands.application import Application
 from deblur_gui.commands.blur import BlurTools
+from deblur_gui.commands.cropping import Cropping
 from deblur_gui.commands.editing import Editing
 from deblur_gui.commands.files import Files
+from deblur_gui.commands.live import Live
 from deblur_gui.commands.preview import Preview
 from deblur_gui.commands.restoring import Restoring
 from deblur_gui.commands.scoring import Scoring
-from deblur_gui.commands.sharing import Sharing, local_file
+from deblur_gui.commands.sharing import Sharing, local_files
 from deblur_gui.commands.tools import Tools
 from deblur_gui.commands.transport import Transport
 from deblur_gui.commands.viewing import Viewing
+from deblur_gui.commands.viewpoint import look_from, viewpoint
+from deblur_gui.commands.workspaces import Workspaces
 from deblur_gui.dialogs import prompts
-from deblur_gui.dialogs.plugins import apply_preferences
-from deblur_gui.document import Document
+from deblur_gui.document import COMPARE, RESTORE, Document
 from deblur_gui.jobs import Lanes, collect_garbage_on_this_thread
 from deblur_gui.menus import Menus
+from deblur_gui.panels.automatic import Automatic
 from deblur_gui.panels.blur import BlurPanel
+from deblur_gui.panels.candidates import Candidates
+from deblur_gui.panels.filmstrip import Filmstrip
 from deblur_gui.panels.hint import RestoreHint
 from deblur_gui.panels.method import MethodPanel
 from deblur_gui.panels.picture import PicturePanel
+from deblur_gui.panels.restore import RestorePanel
+from deblur_gui.plugin_files import PluginFiles, apply_preferences
 from deblur_gui.views.banner import Banner
 from deblur_gui.views.curves import Curves
+from deblur_gui.views.notes import StandInWarning
 from deblur_gui.views.picker import Picker
 from deblur_gui.views.profile import Profile
 from deblur_gui.views.table import RunsTable
 from deblur_gui.views.viewer import Viewer
-from deblur_gui.widgets import LaneProgress, button, configured, plain_label
-
-_RESTORE_STYLE = f"""
-QPushButton {{ background: {theme.ACCENT}; color: white; font-weight: bold; border: 2px solid transparent;
-               border-radius: 5px; padding: 8px; margin: 4px 6px }}
-QPushButton:hover {{ background: #1484c4 }}
-QPushButton:focus {{ border-color: #9fd4f2 }}
-QPushButton:disabled {{ background: rgba(128, 128, 128, 110) }}
-"""
-
-
-def _column(*widgets: tuple[QWidget, int], margin: int = 0) -> QWidget:
-    """Widgets from top to bottom, each with its share of the spare height."""
-    column = QWidget()
-    layout = configured(QVBoxLayout(column), spacing=margin)
-    layout.setContentsMargins(margin, margin, margin, margin)
-    for widget, share in widgets:
-        layout.addWidget(widget, share)
-    return column
+from deblur_gui.widgets import LaneProgress, button, column, configured, plain_label, scrolling
 
 
 class Window(QMainWindow):
@@ -63,80 +64,123 @@ class Window(QMainWindow):
         configured(self, windowIcon=theme.application_icon(), acceptDrops=True)
         collect_garbage_on_this_thread()
         apply_preferences(preferences)
-        self.preferences, self._may_close = preferences, False
-        self.document = document = Document(self)
-        self.lanes = lanes = Lanes(self)
-
-        self.viewer, self.curves, self.table = Viewer(document, lanes.add()), Curves(document), RunsTable(document)
-        self.picker = Picker(document, self.viewer.canvas)
-        self.profile, self.banner = Profile(document, self.viewer, self.picker), Banner()
-        self.files = Files(self, document, preferences, lanes.add(), lanes.add())
-        self.restoring = Restoring(document, lanes.add())
-        self.scoring = Scoring(document, lanes.add())
-        self.blur = BlurTools(self, document, self.picker, self.files, lanes.add())
-        self.preview = Preview(document, self.viewer, self.picker, lanes.add(report_errors=False))
-        self.sharing = Sharing(document, self.files, self.viewer, self.curves, self.preview)
-        self.viewing = Viewing(document, self.viewer, self.profile, preferences)
-        self.transport = Transport(document, self.restoring, self.blur, self.preview, self.picker, self.viewer)
-        self.tools = Tools(
-            self,
-            document,
-            preferences,
-            lanes,
-            self.files,
-            self.restoring,
-            self.preview,
-            self.viewer,
-            self.transport.idle,
-        )
-        self.picture_panel = PicturePanel(document, self.files)
-        self.blur_panel, self.method_panel = BlurPanel(document, self.blur), MethodPanel(document)
-        self.restore_button = button("Restore")
-        self.hint = RestoreHint(document, self.restoring, self.preview)
-        self.readout, self._broken = plain_label(), plain_label()
-        self.progress = LaneProgress(
-            self.restoring.lane, self.blur.lane, self.files.saving, self.files.loading, self.preview.lane
-        )
+        theme.apply_theme(str(preferences.value("theme", "System")), self)
+        self.preferences, self._may_close, self._has_icons = preferences, False, False
+        self.document, self.lanes = Document(self), Lanes(self)
+        self._make_views()
+        self._make_commands()
+        self._make_panels()
         self._lay_out()
         self._offer_actions()
         self._connect()
         self._recall_layout()
 
+    def _make_views(self) -> None:
+        document = self.document
+        self.viewer, self.curves, self.table = Viewer(document, self.lanes.add()), Curves(document), RunsTable(document)
+        self.picker = Picker(document, self.viewer.canvas)
+        self.profile, self.banner = Profile(document, self.viewer, self.picker), Banner(self.viewer.canvas)
+        self.warning = StandInWarning(document)
+
+    def _make_commands(self) -> None:
+        document, lanes, preferences, viewer, picker = (
+            self.document,
+            self.lanes,
+            self.preferences,
+            self.viewer,
+            self.picker,
+        )
+        self.files = files = Files(self, document, preferences, lanes.add(), lanes.add())
+        self.restoring = restoring = Restoring(document, lanes.add())
+        self.scoring = Scoring(document, lanes.add())
+        self.automatic = Automatic(document, lanes.add(report_errors=False))
+        self.blur = BlurTools(self, document, picker, files, lanes.add())
+        self.preview = preview = Preview(document, viewer, picker, lanes.add(report_errors=False))
+        self.live = live = Live(document, viewer, restoring, self.blur, lanes.add(report_errors=False))
+        self.album = Album(self, document, files, live, lanes)
+        self.sharing = Sharing(document, files, viewer, self.curves, preview, live)
+        self.viewing = Viewing(document, viewer, self.profile, preferences)
+        self.transport = Transport(document, restoring, self.blur, preview, picker, viewer, live, self.album)
+        self.cropping = Cropping(document, viewer.canvas, picker, self.banner, live, self.transport.halt, lanes.add())
+        self.plugin_files = PluginFiles(document, preferences, lanes.add())
+        self.tools = Tools(
+            self,
+            document,
+            preferences,
+            lanes,
+            files,
+            restoring,
+            preview,
+            viewer,
+            self.plugin_files,
+            self.transport.idle,
+        )
+
+    def _make_panels(self) -> None:
+        document, files = self.document, self.files
+        self.picture_panel = PicturePanel(document, files)
+        self.blur_panel, self.method_panel = BlurPanel(document, self.blur), MethodPanel(document, self.automatic)
+        self.restore_button = configured(button("Restore"), objectName="primary")
+        self.hint = RestoreHint(document, self.restoring, self.preview)
+        self.readout, self._broken = plain_label(), plain_label()
+        watched = (self.restoring.lane, self.blur.lane, self.live.lane, files.saving, files.loading)
+        watched_too = (self.album.lane, self.preview.lane, self.automatic.lane)
+        self.progress = LaneProgress(*watched, *watched_too)
+        candidates = Candidates(document, self.viewer.levels, self.lanes.add(report_errors=False))
+        progress = LaneProgress(*watched, *watched_too, stacked=True)
+        self.restore_panel = RestorePanel(document, self.blur, self.album, self.automatic, candidates, progress)
+        self.filmstrip = Filmstrip(self.album)
+
     def _lay_out(self) -> None:
-        panels = configured(
-            QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame, focusPolicy=Qt.FocusPolicy.NoFocus
+        """Both workspaces are laid out round the one viewer, and each hides the other's parts."""
+        rest = QWidget()
+        panels = scrolling(
+            column(self.picture_panel, self.blur_panel, self.method_panel, rest, margin=12, spacing=16, stretchy=rest)
         )
-        panels.setWidget(
-            _column((self.picture_panel, 0), (self.blur_panel, 0), (self.method_panel, 0), (QWidget(), 1), margin=6)
-        )
-        panels.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 40))
-        self.restore_button.setStyleSheet(_RESTORE_STYLE)
-        self._pictures, self._plots = (
-            _column((self.banner, 0), (self.viewer, 1)),
-            _column((self.curves, 2), (self.profile, 1)),
-        )
+        panels.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 38))
+        controls = column(panels, column(self.hint, self.restore_button, margin=12, spacing=4), stretchy=panels)
+        self._pictures = column(self.viewer, stretchy=self.viewer)
+        self._plots = column(self.curves, self.profile, stretchy=self.curves)
+        figures = column(self.table, self.warning, stretchy=self.table)
         views, results, whole = QSplitter(), QSplitter(Qt.Orientation.Vertical), QSplitter()
         self._splitters = {"views": views, "results": results, "whole": whole}
-        for splitter, parts, sizes, stretchy in (
-            (
-                views,
-                (self._pictures, self._plots),
-                [690, 320],
-                0,
-            ),
-            (results, (views, self.table), [530, 120], 0),
-            (whole, (_column((panels, 1), (self.hint, 0), (self.restore_button, 0)), results), [310, 1010], 1),
+        for splitter, parts, sizes, shares in (
+            (views, (self._pictures, self._plots), [660, 360], (2, 1)),
+            (results, (views, figures), [470, 150], (4, 1)),
+            (whole, (controls, results), [296, 1024], (0, 1)),
         ):
-            for part in parts:
+            splitter.setHandleWidth(1)
+            splitter.setChildrenCollapsible(False)
+            for index, (part, share) in enumerate(zip(parts, shares, strict=True)):
                 splitter.addWidget(part)
-            splitter.setStretchFactor(stretchy, 1)
-            splitter.setCollapsible(stretchy, False)
+                splitter.setStretchFactor(index, share)
             splitter.setSizes(sizes)
-        self.setCentralWidget(whole)
+        self._strip = column(self.filmstrip)
+        self._only_in = {
+            RESTORE: (self._strip, self.restore_panel),
+            COMPARE: (controls, self._plots, figures, self.statusBar()),
+        }
+        self.setCentralWidget(middle := QWidget())
+        layout = configured(QHBoxLayout(middle), spacing=0)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (self._strip, whole, self.restore_panel):
+            layout.addWidget(widget, int(widget is whole))
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.statusBar().addWidget(self.readout, 1)
         self.statusBar().addPermanentWidget(self.progress)
         self.statusBar().addPermanentWidget(self._broken)
+
+    def _show_workspace(self) -> None:
+        workspace = self.document.workspace
+        for shown in (False, True):  # hide first, or the window would have to grow to hold both
+            for name, parts in self._only_in.items():
+                for part in parts if (name == workspace) == shown else ():
+                    part.setVisible(shown)
+        self.menus.show_workspace(workspace)
+
+    @property
+    def busy(self) -> bool:
+        return self.lanes.busy or self.live.busy
 
     def _offer_actions(self) -> None:
         document = self.document
@@ -145,6 +189,9 @@ class Window(QMainWindow):
             self.sharing,
             Editing(document, self.table),
             self.viewing,
+            Workspaces(document, self.preferences, self.sharing.save_image, self.files.save_project),
+            self.cropping,
+            self.album,
             self.blur,
             self.transport,
             self.preview,
@@ -153,10 +200,21 @@ class Window(QMainWindow):
         ]
         self.menus = menus = Menus(self, commands)
         self.table.addActions(menus.at(Place.RUNS))
-        self.blur_panel.measure.setMenu(menus.popup(Place.MEASURE_BLUR))
-        self.blur_panel.edit.setMenu(menus.popup(Place.EDIT_BLUR))
-        menus.bind(self.restore_button, "restore")
-        menus.bind(self.viewer.timeline.more, "continue")
+        self.filmstrip.addActions(menus.at(Place.ALBUM))
+        menus.toolbar.insertWidget(menus.toolbar.actions()[-1], self.viewing.zoom)  # between minus and plus
+        side = self.restore_panel
+        for panel in (self.blur_panel, side.blur):
+            panel.measure.setMenu(menus.popup(Place.MEASURE_BLUR))
+            panel.edit.setMenu(menus.popup(Place.EDIT_BLUR))
+        for control, name in (
+            (self.restore_button, "restore"),
+            (self.viewer.timeline.more, "continue"),
+            (side.restore, "restore"),
+            (side.stop, "stop"),
+            (side.apply_to_all, "apply to all"),
+            (side.save_all, "save all"),
+        ):
+            menus.bind(control, name)
         for signal in (
             document.case_changed,
             document.runs_changed,
@@ -166,15 +224,30 @@ class Window(QMainWindow):
             self.restoring.lane.changed,
             self.blur.lane.changed,
             self.preview.changed,
+            self.live.changed,
+            self.album.changed,
+            self.cropping.changed,
+            document.workspace_changed,
+            self.viewer.mode.currentIndexChanged,
+            self.viewer.show_levels.toggled,
         ):
-            signal.connect(menus.refresh)
-        menus.refresh()
+            signal.connect(self._show_state)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        self.menus.refresh()
+        self.restore_panel.set_working(self.transport.working())
 
     def _connect(self) -> None:
         document, timeline = self.document, self.viewer.timeline
         self.lanes.failed.connect(document.failed)
         document.failed.connect(self.show_error)
         document.told.connect(self.banner.tell)
+        document.workspace_changed.connect(self._show_workspace)
+        self.picker.asking.connect(lambda asking: setattr(self.banner, "held", asking))
+        self.files.viewpoint = partial(viewpoint, document, self.viewer, self.curves)
+        self.files.project_opened.connect(lambda view: look_from(view, document, self.viewer, self.curves))
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_desktop)
         document.plugins_changed.connect(self._show_broken)
         document.replaced.connect(self._seat_profile)
         for signal in (
@@ -204,20 +277,36 @@ class Window(QMainWindow):
     def _recall_layout(self) -> None:
         self.resize(1320, 700)
         self._show_title()
-        if (name := str(self.preferences.value("theme", "System"))) != "System":
-            theme.apply_theme(name)
+        self.document.set_workspace(str(self.preferences.value("workspace", RESTORE)))
+        self._show_workspace()
         stored: Any
         if stored := self.preferences.value("layout/geometry"):
             self.restoreGeometry(stored)
         for name, splitter in self._splitters.items():
             if stored := self.preferences.value(f"layout/{name}"):
                 splitter.restoreState(stored)
+                configured(splitter, handleWidth=1)
 
-    def begin(self, source: str | None) -> None:
-        """Open a file or the first sample, and compile the default method's kernels meanwhile."""
-        self.files.open(source) if source else self.files.open_sample(FIRST_SAMPLE)
+    def _follow_desktop(self) -> None:
+        if str(self.preferences.value("theme", "System")) == "System":
+            QTimer.singleShot(0, self, lambda: self.set_theme("System"))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._has_icons:
+            self._has_icons = True
+            QTimer.singleShot(0, self, lambda: theme.draw_icons(self))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.filmstrip.set_width(min(max(56, 56 + (self.width() - 1400) // 8), 110))
+
+    def begin(self, source: str | None, *more: str) -> None:
+        """Open files or the first sample, and compile the default method's kernels meanwhile."""
+        self.plugin_files.recall()
+        self.album.receive([source, *more]) if source else self.files.open_sample(FIRST_SAMPLE)
         self.lanes.add(report_errors=False).start(lambda _: warm_up())
-        self.restore_button.setFocus()
+        (self.restore_panel.restore if self.document.workspace == RESTORE else self.restore_button).setFocus()
         self._show_broken()
 
     def _show_broken(self) -> None:
@@ -242,7 +331,7 @@ class Window(QMainWindow):
         self.setWindowModified(self.document.unsaved)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if local_file(event.mimeData()) or event.mimeData().hasImage():
+        if local_files(event.mimeData()) or event.mimeData().hasImage():
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
@@ -254,11 +343,13 @@ class Window(QMainWindow):
             event.ignore()
             QTimer.singleShot(100, self, self.close)
             return
-        if not self._may_close and self._may_stop_batch():
+        if not self._may_close and self._may_stop_batch() and self.album.may_close():
             self.files.when_discardable(self._allow_closing)
         event.setAccepted(self._may_close)
         if self._may_close:
             self.preview.end()
+            self.live.close()
+            self.plugin_files.close()
             self.lanes.shut_down()
             self.preferences.setValue("layout/geometry", self.saveGeometry())
             for name, splitter in self._splitters.items():

@@ -12,8 +12,13 @@ from helpers import problem
 LEFT = Qt.MouseButton.LeftButton
 
 
+def find(box, text):
+    """By what the list shows, or by the name of a plugin that it shows by title."""
+    return next((i for i in range(box.count()) if text in (box.itemText(i), box._values[i])), -1)
+
+
 def is_enabled(box, text):
-    return bool(box.model().flags(box.model().index(box.findText(text), 0)) & Qt.ItemFlag.ItemIsEnabled)
+    return bool(box.model().flags(box.model().index(find(box, text), 0)) & Qt.ItemFlag.ItemIsEnabled)
 
 
 class Driver:
@@ -32,7 +37,7 @@ class Driver:
 
     def settle(self):
         self.qtbot.wait(10)
-        self.qtbot.waitUntil(lambda: not self.window.lanes.busy, timeout=60_000)
+        self.qtbot.waitUntil(lambda: not self.window.busy, timeout=60_000)
 
     def action(self, text):
         actions = {action.text().replace("&", ""): action for action in self.window.findChildren(QAction)}
@@ -51,7 +56,7 @@ class Driver:
         self.qtbot.mouseClick(widget, LEFT)
 
     def choose(self, box, text):
-        index = box.findText(text)
+        index = find(box, text)
         assert is_enabled(box, text), text
         box.setCurrentIndex(index)
         box.activated.emit(index)
@@ -86,6 +91,7 @@ class Driver:
         """The answer to the next file dialog."""
         for name in ("getOpenFileName", "getSaveFileName"):
             self.monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), kind))
+        self.monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)] if path else [], kind))
         self.monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
 
     def open(self, path):

@@ -27,7 +27,8 @@ class BlurTools(QObject):
         super().__init__(parent)
         self._parent, self._document, self._picker, self._files, self.lane = parent, document, picker, files, lane
         self._clicks: list[tuple[float, float]] = []
-        document.replaced.connect(self._forget)
+        for signal in (document.replaced, document.cropped):
+            signal.connect(self._forget)
 
     def actions(self) -> Declared:
         return {
@@ -62,7 +63,10 @@ class BlurTools(QObject):
 
     def _adopt(self, source: str, estimate: Estimate) -> None:
         if case := self._document.case:
-            self._document.set_case(replace(case.with_estimate(estimate), psf_source=source))
+            if getattr(estimate, "alternatives", ()) or estimate.verdict != "found" or source == "auto":
+                self._document.adopt_estimate(estimate, source)
+            else:
+                self._document.set_case(replace(case.with_estimate(estimate), psf_source=source))
             self._picker.mark([(star[-1] + 0.5, star[-2] + 0.5) for star in estimate.stars])
             self._document.told.emit(estimate.message)
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from deblur_core.doors.runs import Run, as_command, as_python
 from deblur_gui.actions import Action, Declared, Key, Place
-from deblur_gui.document import Document
+from deblur_gui.document import COMPARE, Document
 from deblur_gui.views.table import RunsTable
 
 
@@ -20,11 +20,23 @@ class Editing:
     def actions(self) -> Declared:
         document, table, stack = self._document, self._table, self._document.undo
         undo_keys, redo_keys = map(QKeySequence.keyBindings, (Key.Undo, Key.Redo))
-        on_runs = partial(Action, enabled=document.has_runs)
+        on_runs = partial(Action, enabled=lambda: document.has_runs() and document.workspace == COMPARE)
         return {
             Place.UNDO: [
-                Action(lambda: f"&Undo {stack.undoText()}".strip(), stack.undo, undo_keys, enabled=stack.canUndo),
-                Action(lambda: f"Red&o {stack.redoText()}".strip(), stack.redo, redo_keys, enabled=stack.canRedo),
+                Action(
+                    lambda: f"&Undo {stack.undoText()}".strip(),
+                    stack.undo,
+                    undo_keys,
+                    enabled=stack.canUndo,
+                    icon="arrow-counter-clockwise",
+                ),
+                Action(
+                    lambda: f"Red&o {stack.redoText()}".strip(),
+                    stack.redo,
+                    redo_keys,
+                    enabled=stack.canRedo,
+                    icon="arrow-clockwise",
+                ),
             ],
             Place.RUNS: [
                 on_runs("&Rename", table.rename, "F2"),

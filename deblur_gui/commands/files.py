@@ -16,6 +16,7 @@ from deblur_core.doors.files import (
     ArrayInfo,
     Picture,
     Project,
+    Viewpoint,
     is_project,
     list_arrays,
     load_project,
@@ -37,6 +38,8 @@ _RECENT = 8
 
 class Files(QObject):
     image_wanted = Signal(object)  # save the selected run's image, and then call this
+    chosen = Signal(list)  # files to open
+    project_opened = Signal(object)  # its view
 
     def __init__(
         self, parent: QWidget, document: Document, preferences: QSettings, loading: Lane, saving: Lane
@@ -45,6 +48,7 @@ class Files(QObject):
         self._parent, self._document, self._preferences = parent, document, preferences
         self.loading, self.saving = loading, saving
         self.ask = True  # False takes the likeliest answer, for running unattended
+        self.viewpoint: Callable[[], Viewpoint | None] = lambda: None
         self._saves: deque[Callable[[], None]] = deque()
         saving.changed.connect(self._next_save)
 
@@ -53,14 +57,14 @@ class Files(QObject):
         samples = [Action(name.replace("-", " ").capitalize(), partial(self.open_sample, name)) for name in SAMPLES]
         return {
             Place.OPEN: [
-                Action("&Open…", self.choose_and_open, Key.Open, on_toolbar=True),
+                Action("&Open…", self.choose_and_open, Key.Open, icon="folder-open", label="Open"),
                 Menu("Open &recent", self._recent_actions, name="recent"),
-                Menu("Sa&mple", samples, on_toolbar=True),
+                Menu("Sa&mple", samples, icon="image", label="Sample"),
                 on_picture("Load the &true image…", self.choose_truth),
                 on_picture("&Degrade…", self.degrade),
             ],
             Place.SAVE_PROJECT: [
-                on_picture("&Save project", self.save_project, Key.Save),
+                on_picture("Save &project", self.save_project),
                 on_picture("Save project &as…", partial(self.save_project, choose=True), "Ctrl+Shift+S"),
             ],
         }
@@ -96,8 +100,8 @@ class Files(QObject):
             proceed()
 
     def choose_and_open(self) -> None:
-        if source := QFileDialog.getOpenFileName(self._parent, "Open", str(self.folder), prompts.OPENABLE)[0]:
-            self.open(source)
+        if sources := QFileDialog.getOpenFileNames(self._parent, "Open", str(self.folder), prompts.OPENABLE)[0]:
+            self.chosen.emit(sources)
 
     def open(self, source: str) -> None:
         path, key = split_source(source)
@@ -111,6 +115,7 @@ class Files(QObject):
             if isinstance(found, Project):
                 self._document.told.emit("")
                 self._document.replace(found, path.stem, path)
+                self.project_opened.emit(found.view)
                 self._remember(source)
             elif len(found) < 2:
                 self._load(partial(opening.open_case, source), path.name, source)
@@ -197,10 +202,13 @@ class Files(QObject):
         then: Callable[[Path], object] | None = None,
     ) -> None:
         """Ask where, then call `write(path, kind)` in the background. It may return notes for the user."""
-        if chosen := prompts.ask_save_path(self._parent, title, self.folder / name, kinds):
-            self._save(chosen[0], partial(write, *chosen), then)
+        if chosen := self.ask_where(title, name, kinds):
+            self.write(chosen[0], partial(write, *chosen), then)
 
-    def _save(
+    def ask_where(self, title: str, name: str, kinds: Sequence[str]) -> tuple[Path, str] | None:
+        return prompts.ask_save_path(self._parent, title, self.folder / name, kinds)
+
+    def write(
         self, path: Path, write: Callable[[], Sequence[str] | None], then: Callable[[Path], object] | None
     ) -> None:
         def work(_: object) -> Sequence[str] | None:
@@ -224,7 +232,13 @@ class Files(QObject):
         if (case := document.case) is None:
             return
         project, revision = (
-            Project(case, document.settings, [_as_it_stands(run) for run in document.runs]),
+            Project(
+                case,
+                document.settings,
+                [_as_it_stands(run) for run in document.runs],
+                [list(points) for points in document.sweeps],
+                self.viewpoint(),
+            ),
             document.revision,
         )
 
@@ -236,7 +250,7 @@ class Files(QObject):
                 then()
 
         if document.path and not choose:
-            self._save(document.path, partial(save_project, document.path, project), saved)
+            self.write(document.path, partial(save_project, document.path, project), saved)
         else:
             kinds = [f"Deblur projects (*{SUFFIX})"]
             self.save_as(

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QRectF, QTimer, Signal
 from deblur_core.doors.runs import as_for_the_whole, describe, preview_region
 from deblur_core.doors.showing import Array, Window
 from deblur_gui.actions import Action, Declared, Place
-from deblur_gui.document import Document
+from deblur_gui.document import COMPARE, Document
 from deblur_gui.jobs import Job, Lane
 from deblur_gui.theme import MARKER
 from deblur_gui.views.picker import Picker, window_of
@@ -31,7 +31,8 @@ class Preview(QObject):
         self._timer.timeout.connect(self._start)
         for signal in (document.case_changed, document.settings_changed, viewer.timeline.plane.valueChanged):
             signal.connect(self._outdate)
-        document.replaced.connect(self.end)
+        for signal in (document.replaced, document.cropped, document.workspace_changed):
+            signal.connect(self.end)
         viewer.refreshed.connect(self._draw)
         lane.failed.connect(lambda error: document.told.emit(f"No preview: {describe(error)}"))
 
@@ -42,7 +43,8 @@ class Preview(QObject):
             "Ctrl+Shift+R",
             enabled=self._document.has_case,
             checked=lambda: self.region is not None,
-            on_toolbar=True,
+            icon="selection",
+            label="Preview",
         )
         return {Place.PREVIEW: [switch]}
 
@@ -56,6 +58,7 @@ class Preview(QObject):
         if self._box:
             self.end()
         else:
+            self._document.set_workspace(COMPARE)
             self._picker.region("Drag a box round the part to preview.", self.place)
             self.changed.emit()
 

@@ -47,17 +47,19 @@ class Restoring(QObject):
     def restore(self) -> None:
         self.compare([self._document.settings])
 
-    def compare(self, methods: Sequence[Settings]) -> None:
-        """One after another, so that their times can be compared."""
+    def compare(self, methods: Sequence[Settings], draft: bool = False) -> list[Run]:
+        """One after another, so that their times can be compared. A `draft` keeps no iterates."""
         if (case := self._document.case) is None or self.lane.busy:
-            return
+            return []
         if case.picture.stack is not None and case.axes != 3 and not self.all_planes:
             case = case.plane(self._document.plane)
         runs = [Run.pending(Task(case, settings)) for settings in methods]
         self.started.emit()
+        self._document.drafts.update(runs * draft)
         for run in runs:
             self._enlist(run)
-        self._start(lambda: [(Task(case, run.asked), run) for run in runs])
+        self._start(lambda: [(Task(case, run.asked), run) for run in runs], draft=draft)
+        return runs
 
     def run_tasks(self, tasks: Callable[[], Iterable[Task]]) -> None:
         """`tasks` is called and drawn from in the background."""
@@ -102,15 +104,18 @@ class Restoring(QObject):
             self.lane.abandon()
             self._document.told.emit("The method does not answer, and was left behind. It ends when you quit.")
 
-    def _start(self, pairs: Callable[[], Iterable[tuple[Task, Run]]], resume_after: int = 0) -> None:
+    def _start(
+        self, pairs: Callable[[], Iterable[tuple[Task, Run]]], resume_after: int = 0, draft: bool = False
+    ) -> None:
         snapshots, self._notes = self._document.snapshots, {}
-        self._document.told.emit("")
+        if not draft:
+            self._document.told.emit("")
         piecemeal = False
 
         def on_step(job: Job, run: Run, progress: Progress) -> None:
             nonlocal piecemeal
             piecemeal = progress.tiled
-            if not progress.tiled:
+            if not (progress.tiled or draft):
                 snapshots.add(run, progress.iteration, progress.image)
             if progress.iteration > resume_after and not (resume_after and progress.tiled):
                 job.publish(partial(self._advance, run, progress))
@@ -158,7 +163,7 @@ class Restoring(QObject):
 
     def _adopt_estimate(self, asked: Case, estimate: Estimate) -> None:
         if (case := self._document.case) and case.psf is None and case.picture is asked.picture:
-            self._document.set_case(case.with_estimate(estimate))
+            self._document.adopt_estimate(estimate, "auto")
 
     def _adopt(self, run: Run, made: Run) -> None:
         run.case, run.asked, run.result, run.scores = made.case, made.asked, made.result, made.scores
@@ -168,7 +173,7 @@ class Restoring(QObject):
         if run is self._document.selected:
             self._document.select(run)
         self._notes |= dict.fromkeys(run.result.notes)
-        if run.result.notes:
+        if run.result.notes and run not in self._document.drafts:
             self._document.told.emit(" ".join(list(self._notes)[-3:]))
 
     def _fail(self, run: Run, error: DeblurError) -> None:

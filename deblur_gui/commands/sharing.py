@@ -15,9 +15,10 @@ from deblur_core.doors.runs import Case, Run
 from deblur_core.doors.showing import as_plane, curves_csv, curves_svg, fitted, report_html, table_csv, to_bytes
 from deblur_gui.actions import Action, Declared, Key, Menu, Place
 from deblur_gui.commands.files import Files
+from deblur_gui.commands.live import Live
 from deblur_gui.commands.preview import Preview
-from deblur_gui.document import Document
-from deblur_gui.images import png_bytes, svg_to_png, to_image, to_picture
+from deblur_gui.document import RESTORE, Document
+from deblur_gui.images import in_srgb, png_bytes, svg_to_png, to_image, to_picture
 from deblur_gui.views.curves import Curves
 from deblur_gui.views.sheet import contact_sheet
 from deblur_gui.views.viewer import Viewer
@@ -36,26 +37,30 @@ _IMAGE_KINDS: dict[str, Any] = {
 }
 
 
-def local_file(mime: QMimeData) -> str:
-    return next((url.toLocalFile() for url in mime.urls() if url.isLocalFile()), "")
+def local_files(mime: QMimeData) -> list[str]:
+    return [url.toLocalFile() for url in mime.urls() if url.isLocalFile()]
 
 
 class Sharing:
-    def __init__(self, document: Document, files: Files, viewer: Viewer, curves: Curves, preview: Preview) -> None:
+    def __init__(
+        self, document: Document, files: Files, viewer: Viewer, curves: Curves, preview: Preview, live: Live
+    ) -> None:
         self._document, self._files, self._viewer, self._curves = document, files, viewer, curves
-        self._preview = preview
+        self._preview, self._live = preview, live
 
     def actions(self) -> Declared:
         on_picture = partial(Action, enabled=self._document.has_case)
         on_runs = partial(Action, enabled=self._document.has_runs)
         exports = [
-            on_runs("&Report…", self.export_report),
+            Action(
+                "&Report…", self.export_report, enabled=lambda: self._document.has_runs() or bool(self._document.sweeps)
+            ),
             on_runs("&Curves…", self.export_curves),
             on_runs("&Table…", self.export_table),
             on_runs("&Grid…", self.export_grid),
         ]
         return {
-            Place.SAVE_IMAGE: [on_picture("Save &image…", self.save_image, "Ctrl+E", on_toolbar=True)],
+            Place.SAVE_IMAGE: [on_picture("Save &image…", self.save_image, "Ctrl+E")],
             Place.EXPORT: [Menu("&Export", exports)],
             Place.CLIPBOARD: [
                 on_picture("Copy &image", self.copy_image, Key.Copy),
@@ -64,37 +69,48 @@ class Sharing:
         }
 
     def save_image(self, then: Callable[[], object] | None = None) -> None:
-        """Saves the selected run as it is on show, or with no run the input, as after degrading."""
+        """Saves the selected run as it is on show, or with no run the input, as after degrading.
+
+        In Restore, a picture that is still being sharpened is saved when it is finished.
+        """
         document, run = self._document, self._document.selected
         if (case := document.case) is None:
             return
+        coming = self._live.busy and document.workspace == RESTORE
         if run is None and self._preview.region:
             document.told.emit(
                 "Nothing was saved: only the preview's box is sharpened so far. Press Restore, then save. "
                 "To save the input as it is, end Live preview."
             )
             return
-        if run and not run.result.iterations:
+        if run and not (coming or run.result.iterations):
             document.told.emit("Nothing was saved: this run has no image yet.")
             return
-        caveats = self._caveats(run)
-        picture = run.picture.with_data(document.image_of(run)) if run else case.picture
-        suffix = split_source(case.source)[0].suffix.lower()
+        picture = run.case.picture if run else case.picture
+        suffix = (Path(document.title) if document.names_a_file else split_source(case.source)[0]).suffix.lower()
         if suffix not in FORMATS or suffix == ".csv":
             suffix = ".png" if picture.metadata.depth == "uint8" and picture.stack is None else ".tif"
+        name = f"{document.stem}-{'sharp' if run or coming else 'input'}{suffix}"
+        if not (chosen := self._files.ask_where("Save the image", name, list(_IMAGE_KINDS))):
+            return
+        if coming:
+            document.told.emit(f"{chosen[0].name} will be saved as soon as the whole picture is sharpened.")
+            self._live.when_done(partial(self._write_image, *chosen, then))
+        else:
+            self._write_image(*chosen, then)
+
+    def _write_image(self, path: Path, kind: str, then: Callable[[], object] | None) -> None:
+        document, run = self._document, self._document.selected
+        assert document.case is not None
+        caveats = self._caveats(run)
+        picture = run.picture.with_data(document.image_of(run)) if run else document.case.picture
 
         def saved(_: Path) -> None:
             document.exported.update([run] if run else [])
             if then:
                 then()
 
-        self._files.save_as(
-            "Save the image",
-            f"{document.stem}-{'sharp' if run else 'input'}{suffix}",
-            list(_IMAGE_KINDS),
-            lambda path, kind: [*caveats, *save_picture(path, picture, _IMAGE_KINDS.get(kind))],
-            saved,
-        )
+        self._files.write(path, lambda: [*caveats, *save_picture(path, picture, _IMAGE_KINDS.get(kind))], saved)
 
     def _caveats(self, run: Run | None) -> list[str]:
         """How the saved image may differ from what the user takes it for."""
@@ -139,8 +155,8 @@ class Sharing:
         self._export("grid", ["PNG (*.png)"], lambda *_: png_bytes(contact_sheet(*grid())))
 
     def export_report(self) -> None:
-        title = self._document.title
-        self._export("report", ["HTML (*.html)"], lambda runs, _: report_html(runs, title))
+        title, sweeps = self._document.title, [list(points) for points in self._document.sweeps]
+        self._export("report", ["HTML (*.html)"], lambda runs, _: report_html(runs, title, sweeps=sweeps))
 
     def copy_image(self) -> None:
         document, look = self._document, self._viewer.levels.look
@@ -148,15 +164,15 @@ class Sharing:
             data = document.image_of(document.selected) if document.selected else case.picture.data
             plane = as_plane(data, case.picture.colour, document.plane)
             _, levels = fitted("", data, case, look.levels)
-            QApplication.clipboard().setImage(to_image(to_bytes(plane, levels, look.stretch)))
+            QApplication.clipboard().setImage(to_image(in_srgb(to_bytes(plane, levels, look.stretch), look.profile)))
 
     def paste(self) -> None:
         self.receive(QApplication.clipboard().mimeData())
 
     def receive(self, mime: QMimeData | None) -> None:
-        """A file or an image, pasted or dropped."""
-        if mime and (source := local_file(mime)):
-            self._files.open(source)
+        """Files or an image, pasted or dropped."""
+        if mime and (sources := local_files(mime)):
+            self._files.chosen.emit(sources)
         elif mime and mime.hasImage() and not (image := mime.imageData()).isNull():
             case = Case(to_picture(image))
             self._files.when_discardable(lambda: self._files.show_case(case, "Pasted image"))

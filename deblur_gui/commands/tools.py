@@ -21,8 +21,9 @@ from deblur_gui.commands.preview import Preview
 from deblur_gui.commands.restoring import Restoring
 from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.dialogs.plugins import PluginsDialog
-from deblur_gui.document import Document
+from deblur_gui.document import COMPARE, Document
 from deblur_gui.jobs import Lanes
+from deblur_gui.plugin_files import PluginFiles
 from deblur_gui.views.viewer import GRID, Viewer
 
 if TYPE_CHECKING:
@@ -44,18 +45,28 @@ class Tools:
         restoring: Restoring,
         preview: Preview,
         viewer: Viewer,
+        plugin_files: PluginFiles,
         idle: Callable[[], bool],
     ) -> None:
         self._parent, self._document, self._preferences, self._files = parent, document, preferences, files
         self._restoring, self._preview, self._viewer, self._idle = restoring, preview, viewer, idle
+        self._plugin_files = plugin_files
         self._sweeps, self._adoptions, self.batches = (lanes.add() for _ in range(3))
+        self._probes = lanes.add(report_errors=False)
         self._batch: BatchDialog | None = None
 
     def actions(self) -> Declared:
         return {
             Place.COMPARE: [
-                Action("&Compare…", self.compare, "Ctrl+K", enabled=self._idle, on_toolbar=True),
-                Action("S&weep…", self.sweep, "Ctrl+Shift+K", enabled=self._document.has_case, on_toolbar=True),
+                Action("&Compare…", self.compare, "Ctrl+K", enabled=self._idle, icon="squares-four", label="Methods"),
+                Action(
+                    "S&weep…",
+                    self.sweep,
+                    "Ctrl+Shift+K",
+                    enabled=self._document.has_case,
+                    icon="sliders-horizontal",
+                    label="Sweep",
+                ),
             ],
             Place.TOOLS: [Action("&Batch…", self.batch, "Ctrl+B"), Action("&Plugins…", self.plugins)],
             Place.EXPERIMENTS: [Menu("E&xperiments", self._experiment_actions, name="experiments")],
@@ -65,13 +76,14 @@ class Tools:
         from deblur_core.doors.series import experiments
 
         return [
-            *(Action(experiment.title, partial(self.experiment, experiment)) for experiment in experiments()),
+            *(Action(experiment.title, partial(self._introduce, experiment)) for experiment in experiments()),
             SEPARATOR,
             Action("&Folder with the papers' pictures…", self.choose_data_folder),
         ]
 
     def compare(self) -> None:
         def start(methods: list[Settings]) -> None:
+            self._document.set_workspace(COMPARE)
             self._viewer.arrange(GRID)
             self._restoring.compare(methods)
 
@@ -83,10 +95,18 @@ class Tools:
 
         for other in self._parent.findChildren(SweepDialog):
             other.reject()
+        self._document.set_workspace(COMPARE)
         region, look = self._preview.region, self._viewer.levels.look
         try:
             SweepDialog(
-                self._parent, self._document, self._files.save_as, region, look, self._sweeps, self._adoptions
+                self._parent,
+                self._document,
+                self._files.save_as,
+                region,
+                look,
+                self._sweeps,
+                self._adoptions,
+                self._probes,
             ).show()
         except DeblurError as error:
             self._document.failed.emit(error)
@@ -99,17 +119,27 @@ class Tools:
         self._batch.raise_()
 
     def plugins(self) -> None:
-        PluginsDialog(self._parent, self._document, self._preferences, self._files.loading).show()
+        PluginsDialog(self._parent, self._document, self._plugin_files).show()
 
     def choose_data_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self._parent, "The folder with the papers' pictures"):
             self._preferences.setValue(_DATA_FOLDER, name)
 
+    def _data_folder(self) -> Path | None:
+        stored = str(self._preferences.value(_DATA_FOLDER, ""))
+        return Path(stored) if stored and Path(stored).is_dir() else None
+
+    def _introduce(self, experiment: "Experiment") -> None:
+        from deblur_gui.dialogs.experiment import ExperimentDialog
+
+        dialog = ExperimentDialog(self._parent, experiment, self._data_folder, self.choose_data_folder)
+        dialog.accepted.connect(partial(self.experiment, experiment))
+        dialog.open()
+
     def experiment(self, experiment: "Experiment") -> None:
         from deblur_core.doors.series import Setup, build, trials
 
-        stored = str(self._preferences.value(_DATA_FOLDER, ""))
-        folder = Path(stored) if stored and Path(stored).is_dir() else None
+        folder = self._data_folder()
 
         def tasks() -> Iterator[Task]:
             for trial in trials(experiment, folder, _ADVICE):
@@ -120,6 +150,7 @@ class Tools:
             if setup.case.axes == 1:  # the default method refuses a blurring matrix
                 first = experiment.runs[0]
                 settings = settings.updated(solver=first.solver, denoiser=first.denoiser, params=first.params)
+            self._document.set_workspace(COMPARE)
             self._document.replace(Project(setup.case, settings), experiment.title)
             self._viewer.arrange(GRID)
             self._restoring.run_tasks(tasks)

@@ -1,10 +1,12 @@
 """Restore, Pause and Stop, which act on whatever work is going on."""
 
 from deblur_gui.actions import Action, Declared, Place
+from deblur_gui.commands.album import Album
 from deblur_gui.commands.blur import BlurTools
+from deblur_gui.commands.live import Live
 from deblur_gui.commands.preview import Preview
 from deblur_gui.commands.restoring import Restoring
-from deblur_gui.document import Document
+from deblur_gui.document import RESTORE, Document
 from deblur_gui.views.picker import Picker
 from deblur_gui.views.viewer import Viewer
 
@@ -18,17 +20,18 @@ class Transport:
         preview: Preview,
         picker: Picker,
         viewer: Viewer,
+        live: Live,
+        album: Album,
     ) -> None:
         self._document, self._restoring, self._blur = document, restoring, blur
         self._preview, self._picker, self._viewer = preview, picker, viewer
+        self._live, self._album = live, album
 
     def actions(self) -> Declared:
         restoring = self._restoring
         return {
             Place.TRANSPORT: [
-                Action(
-                    "&Restore", self.restore, "Ctrl+R", name="restore", enabled=self.idle, icon="play", on_toolbar=True
-                ),
+                Action("&Restore", self.restore, "Ctrl+R", name="restore", enabled=self.idle, icon="play"),
                 Action(
                     "&Pause",
                     lambda: restoring.set_paused(not restoring.paused),
@@ -36,9 +39,8 @@ class Transport:
                     enabled=lambda: restoring.lane.busy,
                     checked=lambda: restoring.paused,
                     icon="pause",
-                    on_toolbar=True,
                 ),
-                Action("&Stop", self.stop, "Ctrl+.", enabled=self._working, icon="stop", on_toolbar=True),
+                Action("&Stop", self.stop, "Ctrl+.", name="stop", enabled=self.working, icon="stop"),
                 Action(
                     "Co&ntinue past the stop",
                     restoring.go_on,
@@ -52,10 +54,13 @@ class Transport:
 
     def idle(self) -> bool:
         """Whether a run can start."""
-        return self._document.has_case() and not self._working()
+        return self._document.has_case() and not self._restoring_now()
 
-    def _working(self) -> bool:
-        return self._restoring.lane.busy or self._blur.lane.busy
+    def working(self) -> bool:
+        return self._restoring_now() or self._album.lane.busy
+
+    def _restoring_now(self) -> bool:
+        return self._restoring.lane.busy or self._live.busy
 
     def _about_continuing(self) -> str:
         obstacle = self._restoring.obstacle()
@@ -64,12 +69,20 @@ class Transport:
     def restore(self) -> None:
         self._picker.cancel()
         self._preview.end()
-        self._restoring.restore()
+        self._live.restore() if self._document.workspace == RESTORE else self._restoring.restore()
         self._viewer.canvas.setFocus()
 
     def stop(self) -> None:
         self._restoring.stop()
         self._blur.lane.abandon()
+        self._album.lane.abandon()
+        self._live.stop()
+
+    def halt(self) -> None:
+        """End the work on this picture now, keeping what has been shown."""
+        self._live.stop()
+        self._blur.lane.abandon()
+        self._restoring.lane.abandon()
 
     def _escape(self) -> None:
         self._picker.cancel() if self._picker.active else self.stop()

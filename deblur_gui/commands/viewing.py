@@ -2,46 +2,77 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, Qt
 
 from deblur_gui import theme
-from deblur_gui.actions import SEPARATOR, Action, Declared, Key, Menu, Place
-from deblur_gui.document import Document
+from deblur_gui.actions import Action, Declared, Key, Menu, Place
+from deblur_gui.document import COMPARE, Document
 from deblur_gui.views.profile import Profile
-from deblur_gui.views.viewer import GRID, SIDE_BY_SIDE, WIPE, Viewer
+from deblur_gui.views.viewer import GRID, SIDE_BY_SIDE, SINGLE, WIPE, Viewer
+from deblur_gui.widgets import configured, plain_label
+
+_ARRANGEMENTS = {WIPE: "square-half", SIDE_BY_SIDE: "columns", GRID: "", SINGLE: "square"}  # with their icons
 
 
 class Viewing:
     def __init__(self, document: Document, viewer: Viewer, profile: Profile, preferences: QSettings) -> None:
         self._document, self._viewer, self._profile, self._preferences = document, viewer, profile, preferences
+        self.zoom = configured(plain_label(muted=True), alignment=Qt.AlignmentFlag.AlignCenter, accessibleName="Zoom")
+        self.zoom.setMinimumWidth(self.zoom.fontMetrics().horizontalAdvance("00000%"))
+        viewer.canvas.moved.connect(lambda: self.zoom.setText(f"{viewer.canvas.magnification:.0%}"))
 
     def actions(self) -> Declared:
         canvas = self._viewer.canvas
         arrangements = [
-            Action(f"&{mode}", partial(self._viewer.arrange, mode), f"Alt+{number}")
-            for number, mode in enumerate((WIPE, SIDE_BY_SIDE, GRID), 1)
+            Action(
+                f"&{mode}",
+                partial(self._arrange, mode),
+                f"Alt+{number}",
+                checked=partial(self._is_arranged, mode),
+                icon=icon,
+            )
+            for number, (mode, icon) in enumerate(_ARRANGEMENTS.items(), 1)
         ]
         themes = [
             Action(f"&{name}", partial(self.set_theme, name), checked=partial(self._is_theme, name))
             for name in theme.THEMES
         ]
         return {
+            Place.ARRANGE: arrangements,
+            Place.ZOOM: [
+                Action("&Fit", canvas.fit, "Ctrl+0", label="Fit"),
+                Action("&Actual pixels", partial(canvas.zoom, None), "Ctrl+1", label="100%"),
+                Action("Zoom &out", partial(canvas.zoom, 1 / 1.5), Key.ZoomOut, icon="minus"),
+                Action("Zoom &in", partial(canvas.zoom, 1.5), Key.ZoomIn, icon="plus"),
+            ],
             Place.VIEW: [
-                *arrangements,
-                SEPARATOR,
-                Action("Zoom &in", partial(canvas.zoom, 1.5), Key.ZoomIn),
-                Action("Zoom &out", partial(canvas.zoom, 1 / 1.5), Key.ZoomOut),
-                Action("&Fit", canvas.fit, "Ctrl+0"),
-                Action("&Actual pixels", partial(canvas.zoom, None), "Ctrl+1"),
-                SEPARATOR,
+                Action(
+                    "Le&vels",
+                    self._viewer.show_levels.toggle,
+                    "Ctrl+Shift+L",
+                    checked=self._viewer.show_levels.isChecked,
+                ),
                 Action("&Line profile…", self._profile.begin, "Ctrl+L", enabled=self._document.has_case),
                 Menu("&Theme", themes, one_of=True),
-            ]
+            ],
         }
+
+    def _is_arranged(self, mode: str) -> bool:
+        return bool(self._viewer.mode.value == mode)
+
+    def _arrange(self, mode: str) -> None:
+        if mode == GRID:
+            self._document.set_workspace(COMPARE)
+        self._viewer.arrange(mode)
 
     def _is_theme(self, name: str) -> bool:
         return name == str(self._preferences.value("theme", "System"))
 
     def set_theme(self, name: str) -> None:
         self._preferences.setValue("theme", name)
-        theme.apply_theme(name)
+        self.show_theme()
+        theme.draw_icons(self._viewer.window())
+
+    def show_theme(self) -> None:
+        theme.apply_theme(str(self._preferences.value("theme", "System")), self._viewer.window())
+        self._viewer.canvas.setBackground(theme.colours().ground)

@@ -6,7 +6,7 @@ from deblur_core.doors.methods import PRESETS
 from deblur_core.doors.runs import Case, Settings
 from deblur_gui.dialogs.method_list import MethodList
 from deblur_gui.dialogs.prompts import ok_and_cancel
-from deblur_gui.widgets import Choice, configured, plain_label
+from deblur_gui.widgets import Choice, captioned, configured, plain_label
 
 
 class CompareDialog(QDialog):
@@ -15,14 +15,14 @@ class CompareDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         configured(self, windowTitle="Compare methods")
-        self.resize(660, 600)
+        self.resize(820, 600)
         self.preset, self.methods = Choice("Preset", dict(PRESETS)), MethodList(case, shared)
         self._buttons = ok_and_cancel(self, "Compare")
         layout = QVBoxLayout(self)
         hint = plain_label(
             "Each runs with its own defaults, and the boundary, noise and stop under Advanced.", muted=True
         )
-        for widget in (self.preset, self.methods, hint, self._buttons):
+        for widget in (captioned("Preset", self.preset), self.methods, hint, self._buttons):
             layout.addWidget(widget)
         self.preset.activated.connect(lambda: self.methods.tick(self.preset.value))
         self.methods.tick(self.preset.value)

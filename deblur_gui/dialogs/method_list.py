@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from deblur_core import DeblurError
-from deblur_core.doors.methods import REGISTRY, method_settings
+from deblur_core.doors.methods import REGISTRY, method_settings, plugin_title
 from deblur_core.doors.runs import Case, Settings
 from deblur_gui.delegates import TickDelegate
 from deblur_gui.widgets import configured, tip
@@ -28,14 +28,16 @@ class MethodList(QTreeWidget):
             heading.setExpanded(True)
             for entry in entries:
                 traits = entry.plugin.traits
-                row = self._add(heading, entry.name, entry.name, traits.use or entry.description)
+                row = self._add(heading, entry.name, plugin_title(entry), traits.use or entry.description)
                 for other in REGISTRY.usable("denoiser") if traits.denoiser else ():
                     name = f"{entry.name}+{other.name}"
                     if other.name == traits.denoiser:
                         self.rows[name] = row
                     else:
-                        self._add(row, name, f"with {other.name}", other.plugin.traits.use or other.description)
-        self.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0" * 27))
+                        self._add(
+                            row, name, f"with {plugin_title(other)}", other.plugin.traits.use or other.description
+                        )
+        self.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0" * 40))
 
     def _add(self, parent: QTreeWidgetItem, name: str, text: str, use: str) -> QTreeWidgetItem:
         self.rows[name] = row = QTreeWidgetItem(parent, [text, use])

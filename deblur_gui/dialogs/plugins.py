@@ -1,61 +1,23 @@
 from pathlib import Path
-from typing import Any
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QFileDialog, QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from deblur_core import DeblurError
-from deblur_core.doors.blurs import PsfSpec
-from deblur_core.doors.methods import BASES, REGISTRY, Entry, current_params
+from deblur_core.doors.methods import BASES, REGISTRY, Entry
 from deblur_gui.delegates import TickDelegate
 from deblur_gui.document import Document
-from deblur_gui.jobs import Lane
+from deblur_gui.plugin_files import PluginFiles
 from deblur_gui.widgets import button, configured, plain_label, row, silenced, tip
-
-_SWITCHED_OFF = "plugins/off"
-
-
-def _key(entry: Entry) -> str:
-    return f"{entry.package}/{entry.kind}/{entry.name}"
-
-
-def apply_preferences(preferences: QSettings) -> None:
-    """Before any plugin is imported, so that one switched off is never run."""
-    off: Any = preferences.value(_SWITCHED_OFF, [], list)
-    for entry in REGISTRY.entries():
-        entry.enabled = _key(entry) not in off
-
-
-def _load_files(paths: set[Path]) -> tuple[list[Entry], list[DeblurError]]:
-    """One broken file does not hold back the others."""
-    entries, errors = [], []
-    for path in sorted(paths):
-        try:
-            entries += REGISTRY.load_file(path)
-        except DeblurError as error:
-            errors.append(error)
-    return entries, errors
-
-
-def _redraw_psf(document: Document, loaded: list[Entry]) -> None:
-    """The case holds the PSF as its model drew it before the edit, and that model's old parameters."""
-    models = [entry.name for entry in loaded if entry.kind == "psf" and not entry.error]
-    if (case := document.case) and (spec := case.spec) and spec.model in models:
-        params = current_params("psf", spec.model, spec.params, check_values=True)
-        try:
-            document.set_case(case.with_spec(PsfSpec(model=spec.model, params=params)))
-        except DeblurError as error:
-            document.failed.emit(error)
 
 
 class PluginsDialog(QDialog):
-    def __init__(self, parent: QWidget, document: Document, preferences: QSettings, lane: Lane) -> None:
+    def __init__(self, parent: QWidget, document: Document, files: PluginFiles) -> None:
         super().__init__(parent)
         configured(self, windowTitle="Plugins")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(900, 560)
-        self._document, self._preferences, self._lane = document, preferences, lane
+        self._files = files
         self._entries: list[Entry] = []
         self.table = configured(QTreeWidget(), rootIsDecorated=False, accessibleName="Plugins")
         self.table.setItemDelegate(TickDelegate(self.table))
@@ -65,20 +27,30 @@ class PluginsDialog(QDialog):
         self.load = button(
             "Load from file…", self._choose_file, "Try a single .py file. It is a program: load only what you trust."
         )
-        self.reload = button("Reload files", lambda: self._load({entry.file for entry in self._entries if entry.file}))
+        self.reload = button(
+            "Reload files", lambda: files.load(files.paths), "They also reload whenever they are saved."
+        )
+        self.forget = button(
+            "Forget file", self._forget, "Stop loading the chosen plugin's file, or else those that gave no plugin."
+        )
         layout = QVBoxLayout(self)
-        for widget in (self.table, self.details, row(self.load, self.reload, None, button("Close", self.accept))):
+        for widget in (
+            self.table,
+            self.details,
+            row(self.load, self.reload, self.forget, None, button("Close", self.accept)),
+        ):
             layout.addWidget(widget)
         self.table.itemChanged.connect(self._switch)
-        self.table.currentItemChanged.connect(lambda item: self.details.setText(item.text(4) if item else ""))
+        self.table.currentItemChanged.connect(self._show_chosen)
         document.plugins_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         entries = [entry for kind in BASES for entry in REGISTRY.entries(kind)]
+        entries = [entry for entry in entries if entry.enabled or entry.file in (None, *self._files.paths)]
         if list(map(id, entries)) != list(map(id, self._entries)):
-            self._entries = entries
             self.table.clear()
+            self._entries = entries
             self.table.addTopLevelItems([QTreeWidgetItem([e.name, e.kind, e.package, e.version]) for e in entries])
         warning = self.style().standardIcon(QStyle.StandardPixmap.SP_MessageBoxWarning)
         with silenced(self.table):
@@ -102,28 +74,30 @@ class PluginsDialog(QDialog):
                 item.setCheckState(0, Qt.CheckState.Checked if entry.enabled else Qt.CheckState.Unchecked)
         for column in range(4):
             self.table.resizeColumnToContents(column)
-        self.reload.setEnabled(any(entry.file for entry in entries))
+        self.reload.setEnabled(bool(self._files.paths))
+        self._show_chosen()
 
     def _switch(self, item: QTreeWidgetItem) -> None:
-        self._entries[self.table.indexOfTopLevelItem(item)].enabled = item.checkState(0) == Qt.CheckState.Checked
-        self._preferences.setValue(_SWITCHED_OFF, [_key(entry) for entry in self._entries if not entry.enabled])
-        self._document.plugins_changed.emit()
+        entry = self._entries[self.table.indexOfTopLevelItem(item)]
+        self._files.switch(entry, item.checkState(0) == Qt.CheckState.Checked)
+
+    def _chosen_file(self) -> Path | None:
+        item = self.table.currentItem()
+        return self._entries[self.table.indexOfTopLevelItem(item)].file if item else None
+
+    def _show_chosen(self) -> None:
+        item, file = self.table.currentItem(), self._chosen_file()
+        self.details.setText("\n".join([item.text(4), *[str(file)] * bool(file)]) if item else "")
+        self.forget.setEnabled(bool(file or self._barren()))
+
+    def _barren(self) -> list[Path]:
+        """Remembered files that gave no plugin, and so have no row to choose."""
+        return [path for path in self._files.paths if all(entry.file != path for entry in self._entries)]
+
+    def _forget(self) -> None:
+        for path in [file] if (file := self._chosen_file()) else self._barren():
+            self._files.forget(path)
 
     def _choose_file(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Load a plugin", "", "Python (*.py)")[0]:
-            self._load({Path(name)})
-
-    def _load(self, paths: set[Path]) -> None:
-        document = self._document
-
-        def done(outcome: tuple[list[Entry], list[DeblurError]]) -> None:
-            entries, errors = outcome
-            lines = [f"The {e.kind} {e.name} failed to load: {e.error}" for e in entries if e.error]
-            lines += [f"Loaded the {e.kind} {e.name}." for e in entries if not e.error]
-            document.told.emit("\n".join(lines))
-            _redraw_psf(document, entries)
-            document.plugins_changed.emit()
-            for error in errors:
-                document.failed.emit(error)
-
-        self._lane.start(lambda _: _load_files(paths), done)
+            self._files.load([Path(name)])

@@ -49,6 +49,11 @@ def ask_to_stop_batch(parent: QWidget) -> bool:
     return _ask(parent, text, Button.Discard | Button.Cancel, {Button.Discard: "Stop and &quit"}) == Button.Discard
 
 
+def ask_to_drop_photos(parent: QWidget) -> bool:
+    text = "Other photos in the filmstrip have not been saved. Photos > Save all keeps them."
+    return _ask(parent, text, Button.Discard | Button.Cancel, {Button.Discard: "&Discard"}) == Button.Discard
+
+
 def ask_save_path(parent: QWidget, title: str, suggestion: Path, kinds: Sequence[str]) -> tuple[Path, str] | None:
     """The path and the kind of file. A name without a known ending gets the kind's."""
 

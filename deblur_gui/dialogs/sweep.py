@@ -21,9 +21,9 @@ from PySide6.QtWidgets import (
 )
 
 from deblur_core import DeblurError
-from deblur_core.doors.files import write_bytes
+from deblur_core.doors.files import Point, write_bytes
 from deblur_core.doors.runs import Case, Settings, Task, checkpoint, execute, stage
-from deblur_core.doors.series import sweep
+from deblur_core.doors.series import sweep, without_effect
 from deblur_core.doors.showing import PALETTE, Array, Window, as_plane, close_up, fitted
 from deblur_gui.dialogs.method_list import MethodList
 from deblur_gui.document import Document
@@ -31,7 +31,7 @@ from deblur_gui.images import to_image
 from deblur_gui.jobs import Job, Lane
 from deblur_gui.views.pane import Look
 from deblur_gui.views.plot import Plot
-from deblur_gui.widgets import Choice, LaneProgress, NumberBox, button, configured, plain_label, row, tip
+from deblur_gui.widgets import Choice, LaneProgress, NumberBox, button, configured, plain_label, row, silenced, tip
 
 _THUMBNAIL = 160
 _SCORES = {"Relative error": "relative_error", "PSNR (dB)": "psnr", "SSIM": "ssim"}
@@ -50,6 +50,7 @@ class SweepDialog(QDialog):
         look: Look,
         lane: Lane,
         adopting: Lane,
+        probing: Lane,
     ) -> None:
         assert document.case is not None
         case = document.case.part(region, document.plane) if region else document.case
@@ -60,11 +61,12 @@ class SweepDialog(QDialog):
         self.resize(920, 620)
         self._document, self._case, self._look, self._lane = document, case, look, lane
         self._save_as, self._region, self._adopting = save_as, region, adopting
-        self.points: list[sweep.Point] = []
+        self._parameters = parameters
+        self.points: list[Point] = []
         self.parameter = Choice("What to vary", width=14)
         for parameter in parameters:
             self.parameter.add(parameter.name, parameter, parameter.description)
-        self.low, self.high = NumberBox(), NumberBox()
+        self.low, self.high = (configured(NumberBox(), accessibleName=name) for name in ("From", "To"))
         self.count, self.ratios = QSpinBox(minimum=2, maximum=50, value=7, suffix=" steps"), QCheckBox("Logarithmic")
         self.several = configured(
             QCheckBox("Several methods"), toolTip=tip("For the PSF's numbers, the noise and the iterations.")
@@ -95,10 +97,33 @@ class SweepDialog(QDialog):
         self.plot.scene().sigMouseClicked.connect(self._pick)
         self.finished.connect(lane.abandon)
         lane.changed.connect(self._show_state)
-        document.replaced.connect(self.reject)
+        for signal in (document.replaced, document.cropped):
+            signal.connect(self.reject)
         self._suggest()
         self._draw()
         self._show_state()
+        settings, plane = document.settings, document.plane
+
+        def probe(job: Job) -> None:
+            for name in without_effect(case, settings, parameters, plane):
+                job.post(partial(self._withdraw, name))
+
+        self._idle: set[str] = set()
+        self.finished.connect(probing.abandon)
+        self.several.toggled.connect(lambda: self._withdraw(""))
+        probing.start(probe)
+
+    def _withdraw(self, name: str) -> None:
+        """A number that does nothing for this method may still matter to others, so those that they share come back."""
+        self._idle.add(name)
+        several, chosen = self.several.isChecked(), self.parameter.value
+        with silenced(self.parameter):
+            self.parameter.clear()
+            for each in self._parameters:
+                if each.name not in self._idle or (several and sweep.is_shared(each.name)):
+                    self.parameter.add(each.name, each, each.description)
+        if not self.parameter.choose(chosen):
+            self._suggest()
 
     def _lay_out(self) -> None:
         layout, body, results = QVBoxLayout(self), QHBoxLayout(), QVBoxLayout()
@@ -106,7 +131,7 @@ class SweepDialog(QDialog):
             box.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
             box.setFixedWidth(100)
         span = plain_label("from"), self.low, plain_label("to"), self.high, self.count, self.ratios
-        layout.addWidget(row(self.parameter, *span, self.several, self.start, self.stop))
+        layout.addWidget(row(plain_label("Vary"), self.parameter, *span, self.several, self.start, self.stop))
         results.addWidget(self.thumbnails, 1)
         results.addWidget(self.plot, 1)
         body.addWidget(self.methods)
@@ -118,11 +143,14 @@ class SweepDialog(QDialog):
         self.methods.hide()
 
     def _show_state(self) -> None:
-        self.start.setEnabled(not self._lane.busy)
+        self.start.setEnabled(not self._lane.busy and self.parameter.count() > 0)
         self.stop.setEnabled(self._lane.busy)
 
     def _suggest(self) -> None:
         parameter, run = self.parameter.value, self._document.selected
+        self._show_state()
+        if parameter is None:
+            return
         used = {**dict(run.result.settings), **run.result.params} if run else {}
         low, high, ratios = sweep.suggested_span(parameter, used.get(parameter.name))
         self.low.setValue(parameter.nearest(float(f"{low:.3g}")))
@@ -160,19 +188,24 @@ class SweepDialog(QDialog):
                 scores = run.scores | {
                     "residual_over_noise": float(run.result.history["residual"][-1]) / run.noise_norm
                 }
-                job.post(partial(self._add, sweep.Point(settings, name, value, scores), picture, len(methods) > 1))
+                job.post(
+                    partial(self._add, Point(settings, name, value, scores), look.coloured(picture), len(methods) > 1)
+                )
 
         self._lane.start(work)
 
-    def _add(self, point: sweep.Point, picture: Array, with_method: bool) -> None:
+    def _add(self, point: Point, picture: Array, with_method: bool) -> None:
+        if not self.points:
+            self._document.sweeps.append(self.points)
         self.points.append(point)
+        self._document.touch_runs()
         icon = QIcon()
         for mode in (QIcon.Mode.Normal, QIcon.Mode.Selected):  # untinted when chosen
             icon.addPixmap(QPixmap.fromImage(to_image(picture)), mode)
         self.thumbnails.addItem(QListWidgetItem(icon, f"{point.settings.label}, " * with_method + f"{point.value:g}"))
         self._draw()
 
-    def _coordinates(self, points: list[sweep.Point]) -> tuple[Array, Array]:
+    def _coordinates(self, points: list[Point]) -> tuple[Array, Array]:
         values = np.array([point.value for point in points])
         logarithmic = self.plot.getAxis("bottom").logMode
         return np.log10(values) if logarithmic else values, np.array(

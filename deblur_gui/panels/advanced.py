@@ -1,6 +1,6 @@
 """The fold that hides what only researchers need."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from deblur_gui.widgets import configured
@@ -11,7 +11,7 @@ class Advanced(QWidget):
 
     def __init__(self, title: str, *content: QWidget) -> None:
         super().__init__()
-        self.toggle = configured(QToolButton(), text=title, checkable=True, autoRaise=True)
+        self.toggle = configured(QToolButton(), text=title, checkable=True, objectName="fold", iconSize=QSize(9, 9))
         self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._content = QWidget()
         for owner, widgets in ((self._content, content), (self, (self.toggle, self._content))):

@@ -2,33 +2,33 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QGroupBox, QHBoxLayout, QLabel, QVBoxLayout
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from deblur_core import DeblurError
 from deblur_core.doors.blurs import PsfSpec
 from deblur_core.doors.methods import REGISTRY, parameters
+from deblur_core.doors.runs import automatic_psf_value
 from deblur_core.doors.showing import Array, extent, psf_thumbnail, size_text
 from deblur_gui.commands.blur import BlurTools
-from deblur_gui.document import Document
+from deblur_gui.document import RESTORE, Document
 from deblur_gui.images import to_image
 from deblur_gui.panels.advanced import Advanced
-from deblur_gui.panels.form import Form, split
-from deblur_gui.widgets import Choice, button, configured, plain_label, row, silenced
+from deblur_gui.panels.form import Field, Form, split
+from deblur_gui.widgets import Choice, button, configured, heading, plain_label, row, silenced
 
 AUTOMATIC, MEASURED, FILE = ("automatic",), ("measured",), ("file",)  # unlike any plugin's name
 _PREVIEW = 72
 
 
-class BlurPanel(QGroupBox):
-    def __init__(self, document: Document, tools: BlurTools) -> None:
-        super().__init__("Blur")
+class BlurPanel(QWidget):
+    def __init__(self, document: Document, tools: BlurTools, titled: bool = True) -> None:
+        super().__init__(accessibleName="Blur")
         self._document, self._tools = document, tools
-        self._drags = 0
         self.model = Choice("The kind of blur")
         self.model.activated.connect(self._choose)
         self.preview = configured(QLabel(), alignment=Qt.AlignmentFlag.AlignCenter, accessibleName="The PSF")
         self.preview.setFixedSize(_PREVIEW, _PREVIEW)
-        self.preview.setStyleSheet("background: black; color: #aaa")
+        self.preview.setStyleSheet("background: black; color: #aaa; border-radius: 5px")
         self.caption = plain_label(wrap=True, muted=True)
         self.form, self.more = Form(), Form()
         self.advanced = Advanced("More", self.more)
@@ -36,6 +36,9 @@ class BlurPanel(QGroupBox):
         self.measure, self.edit = button("Measure"), button("Edit")
 
         layout, top, beside = QVBoxLayout(self), QHBoxLayout(), QVBoxLayout()
+        layout.setContentsMargins(0, 0, 0, 0)
+        if titled:
+            layout.addWidget(heading("Blur"))
         beside.addWidget(self.model)
         beside.addWidget(self.caption, 1, Qt.AlignmentFlag.AlignTop)
         top.addWidget(self.preview, 0, Qt.AlignmentFlag.AlignTop)
@@ -45,6 +48,7 @@ class BlurPanel(QGroupBox):
             layout.addWidget(widget)
         for form in (self.form, self.more):
             form.edited.connect(self._set_parameter)
+            form.unticked.connect(self._start_from_automatic)
         tools.forming.connect(self._show_psf)
         for signal in (document.case_changed, document.plugins_changed, tools.lane.changed):
             signal.connect(self.refresh)
@@ -61,12 +65,14 @@ class BlurPanel(QGroupBox):
             if psf is not None and not entry:
                 self.model.add("Measured or estimated", MEASURED)
             for name, model in models.items():
-                self.model.add(name.capitalize(), name, model.description)
+                self.model.add(model.plugin.traits.title or name.capitalize(), name, model.description)
             self.model.add("From a file…", FILE)
         self.model.choose(entry.name if entry else AUTOMATIC if psf is None else MEASURED)
         basic, more = split(parameters(entry.plugin), entry.plugin.traits.basic) if entry else ([], [])
         self.form.show_values(basic, spec.params if spec else {}, sliders=True)
         self.more.show_values(more, spec.params if spec else {})
+        for form in (self.form, self.more):
+            form.show_used({})
         self.advanced.setVisible(bool(more))
         self.edit.setEnabled(psf is not None)
         self._show_psf(psf)
@@ -88,7 +94,9 @@ class BlurPanel(QGroupBox):
 
     def _choose(self) -> None:
         case, chosen = self._document.case, self.model.value
-        if case and chosen == AUTOMATIC:
+        if chosen == AUTOMATIC and self._document.workspace == RESTORE:
+            self._tools.estimate()
+        elif case and chosen == AUTOMATIC:
             self._document.set_case(replace(case, psf=None, spec=None, psf_source=""))
         elif chosen == FILE:
             self._tools.load()
@@ -98,19 +106,11 @@ class BlurPanel(QGroupBox):
 
     def _set_parameter(self, name: str, value: object) -> None:
         if (case := self._document.case) and case.spec:
-            self._use(case.spec.updated({name: value}), self._gesture(name))
+            self._use(case.spec.updated({name: value}), self.form.gesture(name))
 
-    def _gesture(self, name: str) -> object:
-        """The same for all of a slider's moves until it is let go, so that they are undone together."""
-        field = self.form.fields.get(name)
-        slider = field.slider if field else None
-        if slider is None or not (slider.isSliderDown() or slider.hasFocus()):
-            return None
-        slider.sliderReleased.connect(self._end_drag, Qt.ConnectionType.UniqueConnection)
-        return name, self._drags
-
-    def _end_drag(self) -> None:
-        self._drags += 1
+    def _start_from_automatic(self, name: str, field: Field) -> None:
+        case = self._document.case
+        field.start_from(automatic_psf_value(case.spec, name) if case and case.spec else None)
 
     def _use(self, spec: PsfSpec, gesture: object = None) -> None:
         if case := self._document.case:

@@ -6,22 +6,29 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QFormLayout, QHBoxLayout, QLineEdit, QSizePolicy, QSlider, QWidget
 
 from deblur_core.doors.methods import Parameter, from_text, plain
-from deblur_gui.widgets import Choice, NumberBox, configured, plain_label, silenced, tip
+from deblur_gui.widgets import Choice, NumberBox, button, configured, plain_label, silenced, tip
 
 _TICKS = 200
 
 
 class Field(QWidget):
-    """The editor for one parameter. Its value is None while Auto is ticked."""
+    """The editor for one parameter. Its value is None while Auto is ticked.
+
+    Attributes:
+        waiting: Auto has been unticked, and the value to start from has not yet come.
+    """
 
     edited = Signal()
+    unticked = Signal()
 
     def __init__(self, parameter: Parameter, with_slider: bool) -> None:
         super().__init__(toolTip=tip(parameter.description))
         self.parameter = p = parameter
+        self.waiting = self._known = False
+        self.drags = 0
         self.editor = self._make_editor()
         self.editor.setAccessibleName(p.name)
         self.editor.setToolTip(self.toolTip())
@@ -32,6 +39,8 @@ class Field(QWidget):
         if (with_slider or p.ends) and p.numeric and math.isfinite(p.high - p.low) and not p.automatic:
             self.slider = configured(QSlider(Qt.Orientation.Horizontal), maximum=_TICKS, accessibleName=p.name)
             self.slider.valueChanged.connect(self._slide)
+            self.slider.sliderReleased.connect(self._end_drag)
+            self.slider.setPageStep(_TICKS // 10)
             parts = [(self.slider, 3), (self.editor, 2)]
             if len(p.ends) == 2:
                 self.editor.setParent(self)
@@ -42,6 +51,8 @@ class Field(QWidget):
                     (self.slider, 1),
                     (plain_label(p.ends[1], muted=True), 0),
                 ]
+        if isinstance(self.editor, QLineEdit) and p.name == "path":
+            parts.append((configured(button("…", self._browse, "Choose a file."), accessibleName="Choose a file"), 0))
         if p.automatic:
             self.auto = configured(QCheckBox("Auto"), accessibleName=f"{p.name} automatic")
             self.auto.toggled.connect(self._toggle_auto)
@@ -53,6 +64,8 @@ class Field(QWidget):
         if p.numeric:
             self.display(p.nearest(1))
         self.set_value(p.default)
+        if p.default is None:
+            self.show_used(None)
 
     def _make_editor(self) -> QWidget:
         p = self.parameter
@@ -80,7 +93,7 @@ class Field(QWidget):
     @property
     def value(self) -> Any:
         editor = self.editor
-        if self.auto and self.auto.isChecked():
+        if self.waiting or (self.auto and self.auto.isChecked()):
             return None
         if isinstance(editor, NumberBox):
             return round(editor.value()) if self.parameter.type == "integer" else editor.value()
@@ -91,6 +104,9 @@ class Field(QWidget):
         return editor.value if isinstance(editor, Choice) else editor.isChecked()
 
     def set_value(self, value: Any) -> None:
+        if self.waiting and value is None:
+            return
+        self.waiting = False
         if self.auto:
             with silenced(self.auto):
                 self.auto.setChecked(value is None)
@@ -98,8 +114,27 @@ class Field(QWidget):
         if value is not None:
             self.display(value)
 
+    def show_used(self, value: Any) -> None:
+        """What Auto found; None if that is not known."""
+        self._known = value is not None
+        if value is not None:
+            self.display(value)
+        elif isinstance(self.editor, NumberBox):
+            self.editor.blank = True
+            self.editor.clear()
+
+    def start_from(self, value: Any) -> None:
+        """End the wait, with the automatic value if there is one to be had."""
+        if value is None and isinstance(self.editor, QLineEdit) and not self.editor.text():
+            self.editor.setFocus()  # there is no value until one is typed
+            return
+        self.display(self.editor.value() if value is None and isinstance(self.editor, NumberBox) else value)
+        self._changed()
+
     def display(self, value: Any) -> None:
         """Show a value without choosing it, as for the one that Auto found."""
+        if value is None:
+            return
         editor, value = self.editor, plain(value)
         if self.parameter.numeric:
             try:
@@ -108,6 +143,7 @@ class Field(QWidget):
                 return
         with silenced(editor):
             if isinstance(editor, NumberBox):
+                editor.blank = False
                 editor.setValue(value)
             elif isinstance(editor, QCheckBox):
                 editor.setChecked(bool(value))
@@ -132,20 +168,32 @@ class Field(QWidget):
 
     def _toggle_auto(self, automatic: bool) -> None:
         self.editor.setEnabled(not automatic)
-        if not automatic and isinstance(self.editor, QLineEdit) and not self.editor.text():
-            self.editor.setFocus()  # there is no value until one is typed
+        if automatic or self._known:
+            self._changed()
         else:
-            self.edited.emit()
+            self.waiting = True
+            self.unticked.emit()
+
+    def _end_drag(self) -> None:
+        self.drags += 1
+
+    def _browse(self) -> None:
+        if name := QFileDialog.getOpenFileName(self, self.parameter.description)[0]:
+            self.display(name)
+            self._changed()
 
     def _changed(self) -> None:
+        self.waiting = False
         self.edited.emit()
 
 
 class Form(QWidget):
     edited = Signal(str, object)  # the parameter's name, and its new value
+    unticked = Signal(str, object)  # its name, and its field, which waits for `start_from`
 
     def __init__(self) -> None:
         super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.fields: dict[str, Field] = {}
         self._shown: tuple[Sequence[Parameter], str] = ((), "")
         self._outer, self._body = QHBoxLayout(self), QWidget(self)
@@ -172,14 +220,24 @@ class Form(QWidget):
     def _add(self, name: str, field: Field) -> None:
         self.fields[name] = field
         field.edited.connect(lambda: self.edited.emit(name, field.value))
+        field.unticked.connect(lambda: self.unticked.emit(name, field))
         label = plain_label(field.parameter.name.replace("_", " ").capitalize())
         label.setToolTip(field.toolTip())
+        label.setBuddy(field)
+        label.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)  # level with its editor
         self._rows.addRow(field) if field.parameter.ends else self._rows.addRow(label, field)
 
     def show_used(self, values: Mapping[str, Any]) -> None:
         for name, field in self.fields.items():
-            if field.value is None and values.get(name) is not None:
-                field.display(values[name])
+            if field.value is None and not field.waiting:
+                field.show_used(values.get(name))
+
+    def gesture(self, name: str) -> object:
+        """The same for all of a slider's moves until it is let go, so that they are undone together."""
+        field = self.fields.get(name)
+        if field is None or field.slider is None or not (field.slider.isSliderDown() or field.slider.hasFocus()):
+            return None
+        return id(field), field.drags
 
 
 def form_layout(parent: QWidget) -> QFormLayout:

@@ -16,7 +16,7 @@ class RestoreHint(QLabel):
         configured(self, visible=False, wordWrap=True, alignment=Qt.AlignmentFlag.AlignCenter, margin=2)
         self._document, self._preview = document, preview
         self._case, self._settings = document.case, document.settings
-        for signal in (document.replaced, restoring.started):
+        for signal in (document.replaced, document.cropped, restoring.started):
             signal.connect(self._note_controls)
         for signal in (
             document.case_changed,

@@ -1,16 +1,27 @@
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QGroupBox, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from deblur_core import DeblurError, Traits
 from deblur_core.doors.blurs import BOUNDARIES
-from deblur_core.doors.methods import DENOISER, REGISTRY, Entry, Kind, Parameter, current_settings, parameters, refusal
-from deblur_core.doors.runs import DEFAULT_MEMORY_MB, STOPS
+from deblur_core.doors.methods import (
+    DENOISER,
+    REGISTRY,
+    Entry,
+    Kind,
+    Parameter,
+    current_settings,
+    parameters,
+    plugin_title,
+    refusal,
+)
+from deblur_core.doors.runs import STOPS
 from deblur_gui.document import Document
 from deblur_gui.panels.advanced import Advanced
+from deblur_gui.panels.automatic import Automatic
 from deblur_gui.panels.form import Form, form_layout, split
-from deblur_gui.widgets import Choice, configured, plain_label, silenced, tip
+from deblur_gui.widgets import Choice, configured, heading, plain_label, silenced, tip
 
 _OF_THE_RUN = (
     Parameter("noise_sigma", "number", None, "The noise's standard deviation, in the image's units", True, 0),
@@ -21,18 +32,22 @@ _OF_THE_RUN = (
 )
 
 
-class MethodPanel(QGroupBox):
-    def __init__(self, document: Document) -> None:
-        super().__init__("Method")
-        self._document = document
+class MethodPanel(QWidget):
+    def __init__(self, document: Document, automatic: Automatic) -> None:
+        super().__init__(accessibleName="Method")
+        self._document, self._automatic = document, automatic
         self.solver, self.denoiser = Choice("The restoration method"), Choice("The denoiser that the method uses")
         self.boundary = Choice("What is taken to lie outside the frame")
         self.center = configured(
-            QLineEdit(), placeholderText="Middle", toolTip=tip("The PSF's row and column that stay in place, from 0.")
+            QLineEdit(),
+            accessibleName="PSF centre",
+            placeholderText="Middle",
+            toolTip=tip("The PSF's row and column that stay in place, from 0."),
         )
         self.use = plain_label(wrap=True, muted=True)
         self.form, self.denoiser_form, self.more, self.options = forms = Form(), Form(), Form(), Form()
-        self._forms = forms
+        for form in forms:
+            automatic.serve(form)
         self._denoiser_row, geometry = QWidget(), QWidget()
         form_layout(self._denoiser_row).addRow("Denoiser", self.denoiser)
         rows = form_layout(geometry)
@@ -40,6 +55,8 @@ class MethodPanel(QGroupBox):
         rows.addRow("PSF centre", self.center)
         self.advanced = Advanced("Advanced", self.more, geometry, self.options)
         layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(heading("Method"))
         for widget in (self.solver, self.use, self.form, self._denoiser_row, self.denoiser_form, self.advanced):
             layout.addWidget(widget)
 
@@ -56,7 +73,6 @@ class MethodPanel(QGroupBox):
         document.plugins_changed.connect(lambda: self._drop_stale(check_values=True))
         for signal in (document.settings_changed, document.case_changed, document.plugins_changed):
             signal.connect(self._refresh)
-        document.runs_changed.connect(self._show_used)
         self._awaited: list[Entry] = []
         self._import_timer = QTimer(self, interval=250)
         self._import_timer.timeout.connect(self._watch_imports)
@@ -82,7 +98,12 @@ class MethodPanel(QGroupBox):
                     box.add(family, None, heading=True)
                 for entry in entries:
                     reason = refusal(f"{kind} {entry.name!r}", entry.plugin.traits, axes)
-                    box.add(entry.name, entry.name, reason or entry.plugin.traits.use or entry.description, not reason)
+                    box.add(
+                        plugin_title(entry),
+                        entry.name,
+                        reason or entry.plugin.traits.use or entry.description,
+                        not reason,
+                    )
             if not box.choose(chosen):
                 box.add(f"{chosen} (not available)", chosen)
                 box.choose(chosen)
@@ -121,14 +142,7 @@ class MethodPanel(QGroupBox):
         self.boundary.choose(settings.boundary)
         self.center.setText(", ".join(map(str, settings.psf_center or ())))
         self.options.show_values(_OF_THE_RUN, dict(settings))
-        self.options.show_used({"max_iterations": traits.max_iterations, "memory_mb": DEFAULT_MEMORY_MB})
-
-    def _show_used(self) -> None:
-        run = self._document.selected
-        if run and run.asked.solver == self._document.settings.solver:
-            used = run.result.settings
-            for form in self._forms:
-                form.show_used({**dict(used), "linear_light": bool(used.linear_light), **used.params})
+        self._automatic.show_used()
 
     def _change(self, **changes: Any) -> None:
         try:

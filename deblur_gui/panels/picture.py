@@ -1,14 +1,14 @@
-from PySide6.QtWidgets import QGroupBox, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from deblur_core.doors.showing import depth_name, extent
 from deblur_gui.commands.files import Files
 from deblur_gui.document import Document
-from deblur_gui.widgets import button, plain_label, row, tip
+from deblur_gui.widgets import button, heading, plain_label, row, tip
 
 
-class PicturePanel(QGroupBox):
+class PicturePanel(QWidget):
     def __init__(self, document: Document, files: Files) -> None:
-        super().__init__("Picture")
+        super().__init__(accessibleName="Picture")
         self._document = document
         self.name, self.details = plain_label("No picture yet"), plain_label(wrap=True, muted=True)
         self.name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -20,7 +20,8 @@ class PicturePanel(QGroupBox):
             "Truth…", files.choose_truth, "Load the sharp image, to measure errors. It never steers a result."
         )
         layout = QVBoxLayout(self)
-        for widget in (self.name, self.details, row(self.open, self.degrade, self.truth)):
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (heading("Picture"), self.name, self.details, row(self.open, self.degrade, self.truth)):
             layout.addWidget(widget)
         document.case_changed.connect(self._refresh)
 

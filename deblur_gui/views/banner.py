@@ -1,33 +1,63 @@
-"""A line above the picture for prompts and notes."""
+"""Prompts and notes, floating over the picture."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QWidget
 
-from deblur_gui.widgets import configured, plain_label
+from deblur_gui.widgets import button, configured, plain_label
+
+_MARGIN = 14
+_BELOW_TAGS = 40
+_LEAST_MS, _MS_A_LETTER = 4000, 80  # time to read it
 
 
 class Banner(QFrame):
-    def __init__(self) -> None:
-        super().__init__()
-        configured(self, visible=False)
+    """It goes by itself, unless it is `held` or the pointer is on it, or it has a button."""
+
+    accepted = Signal()
+    ended = Signal()  # the message has been dismissed, or has given way to another
+
+    def __init__(self, over: QWidget) -> None:
+        super().__init__(over)
+        configured(self, visible=False, objectName="banner", accessibleName="Message")
+        self._over, self.held = over, False
         self.label = plain_label(wrap=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        close = configured(QToolButton(), text="×", autoRaise=True, accessibleName="Dismiss")
-        close.clicked.connect(self.hide)
+        self._close = configured(QToolButton(), text="×", accessibleName="Dismiss")
+        self._close.clicked.connect(lambda: self.tell(""))
+        self.act = configured(button("OK", self.accepted.emit), autoDefault=True, objectName="act", visible=False)
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(8, 2, 2, 2)
+        layout.setContentsMargins(_MARGIN, 5, 5, 5)
         layout.addWidget(self.label, 1)
-        layout.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
+        layout.addWidget(self.act)
+        layout.addWidget(self._close)
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self._expire)
+        over.installEventFilter(self)
 
-    def tell(self, text: str) -> None:
+    def tell(self, text: str, verb: str = "") -> None:
+        """With a `verb` it has a button, which emits `accepted`."""
+        self.ended.emit()
+        self.act.setText(verb or "OK")
+        self.act.setVisible(bool(verb))
         self.label.setText(text)
         self.setVisible(bool(text))
+        self._timer.start(_LEAST_MS + _MS_A_LETTER * len(text))
+        self._place()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        """Painted by hand, since under a style sheet the text would not follow a change of theme."""
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(86, 180, 233, 60))
-            painter.drawRoundedRect(self.rect(), 4, 4)
+    def _expire(self) -> None:
+        if not (self.held or self.act.isVisible() or self.underMouse()):
+            self._timer.stop()
+            self.hide()
+
+    def _place(self) -> None:
+        metrics, frame = self.label.fontMetrics(), self._close.sizeHint().width() + 3 * _MARGIN
+        frame += self.act.sizeHint().width() + _MARGIN if self.act.isVisibleTo(self) else 0
+        wanted = max(map(metrics.horizontalAdvance, self.label.text().split("\n")))
+        width = min(min(wanted, metrics.horizontalAdvance("0" * 76)) + frame, self._over.width() - 2 * _MARGIN)
+        self.setGeometry((self._over.width() - width) // 2, _BELOW_TAGS, width, self.heightForWidth(width))
+        self.raise_()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False

@@ -8,9 +8,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 
+from deblur_core.doors.runs import Glance
 from deblur_core.doors.showing import Array, Levels
-from deblur_gui.theme import MARKER
+from deblur_gui import theme
+from deblur_gui.views.handles import Wipe
 from deblur_gui.views.pane import Look, Pane
+
+_GROUND = 0.015  # of a picture's length, left free round it
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,33 +37,75 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     dragged = Signal(QPointF, QPointF, bool)
     clicked = Signal(QPointF)
     flip_held = Signal(bool)
+    moved = Signal()  # zoomed, panned or resized
 
     def __init__(self) -> None:
         self.panes: list[Pane] = []
         self._count = self._columns = 0
         self._size = (1, 1)
         self._fitted = True
+        self.wipe_share = 0.5  # of the view's width, so that the line stays in sight while the picture moves
         super().__init__()
         self.setAccessibleName("Picture")
         self.setMinimumSize(260, 160)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAcceptDrops(False)  # files dropped here are the window's to open
-        self.setBackground("#26272a")  # a neutral surround, in either theme
+        self.setBackground(theme.colours().ground)
         self.ci.setContentsMargins(0, 0, 0, 0)
         self.ci.setSpacing(3)
+        self.wipe = Wipe()
         self._arrange(1)
-        self.wipe = pg.InfiniteLine(movable=True, pen=pg.mkPen("white", width=2), hoverPen=pg.mkPen(MARKER, width=3))
-        self.wipe.addMarker("<|>", 0.5, 12)
-        self.wipe.setCursor(Qt.CursorShape.SplitHCursor)
-        self.wipe.setZValue(10)
-        self.wipe.hide()
         self.wipe.sigPositionChanged.connect(self._move_wipe)
         self.panes[0].addItem(self.wipe, ignoreBounds=True)
+        self.wipe.sigDragged.connect(self._note_wipe)
+        self.panes[0].sigRangeChanged.connect(self._announce)
         self.scene().sigMouseMoved.connect(self._read_pixel)
 
     @property
     def active_panes(self) -> list[Pane]:
         return self.panes[: self._count]
+
+    @property
+    def fitted(self) -> bool:
+        return self._fitted
+
+    @property
+    def bounds(self) -> QRectF:
+        return QRectF(0, 0, self._size[1], self._size[0])
+
+    @property
+    def area(self) -> QRectF:
+        """What is in view, in the picture's pixels."""
+        return QRectF(self.panes[0].viewRect())
+
+    @property
+    def magnification(self) -> float:
+        """The screen's pixels to one of the picture's."""
+        return float(max(self.panes[0].width(), 1) * self.devicePixelRatioF() / self.area.width())
+
+    def look_at(self, area: QRectF) -> None:
+        self._fitted = False
+        self._look_at(area)
+
+    def place_wipe(self, share: float) -> None:
+        self.wipe_share = min(max(share, 0), 1)
+        self.wipe.setValue(self.area.left() + self.wipe_share * self.area.width())
+
+    def show_glance(self, glance: Glance | None, look: Look) -> None:
+        """Over the last picture: the wipe's right side, or the last pane."""
+        for pane in self.panes:
+            if glance and pane is self.active_panes[-1]:
+                pane.glance.show_data(glance.image, look, glance.origin, glance.step)
+            elif pane.glance.data is not None:
+                pane.glance.show_data(None, look)
+        self._move_wipe()
+
+    def _note_wipe(self) -> None:
+        self.wipe_share = (self.wipe.value() - self.area.left()) / self.area.width()
+
+    def _announce(self) -> None:
+        self.place_wipe(self.wipe_share)
+        self.moved.emit()
 
     def show_pictures(self, pictures: Sequence[Shown], look: Look, wipe: bool) -> None:
         """One pane each, or with `wipe` the second over the first."""
@@ -81,12 +127,14 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def reset(self) -> None:
         self.hovered.emit("")
         self.wipe.setBounds((0, self._size[1]))
-        self.wipe.setValue(self._size[1] * 0.5)
         self.fit()
+        self.place_wipe(0.5)
 
     def fit(self) -> None:
         self._fitted = True
-        self._look_at(QRectF(0, 0, self._size[1], self._size[0]))
+        margin = _GROUND * max(self._size) * (self._count == 1)
+        self._look_at(self.bounds.adjusted(-margin, -margin, margin, margin))
+        self.moved.emit()
 
     def zoom(self, factor: float | None) -> None:
         """By a factor, or with None to one picture pixel a screen pixel."""
@@ -95,8 +143,7 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         centre = area.center()
         area.setSize(area.size() / factor if factor else pane.size() * self.devicePixelRatioF())
         area.moveCenter(centre)
-        self._fitted = False
-        self._look_at(area)
+        self.look_at(area)
 
     def set_picking(self, picking: bool) -> None:
         for pane in self.panes:
@@ -136,8 +183,11 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.fit() if self._fitted else self._look_at(area)
 
     def _move_wipe(self) -> None:
-        self.panes[0].upper.left_edge = self.wipe.value()
-        self.panes[0].upper.update()
+        pane = self.panes[0]
+        pane.upper.left_edge = self.wipe.value()
+        pane.glance.left_edge = self.wipe.value() if self.wipe.isVisible() else -math.inf
+        pane.upper.update()
+        pane.glance.update()
 
     def _read_pixel(self, position: QPointF) -> None:
         pane = next((pane for pane in self.active_panes if pane.sceneBoundingRect().contains(position)), self.panes[0])
@@ -156,11 +206,12 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             self._arrange(self._count)
             if self._fitted:
                 self.fit()
+            self.moved.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         step = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))
         if step:
-            self.wipe.setValue(self.wipe.value() + step * self.panes[0].viewRect().width() / 40)
+            self.place_wipe(self.wipe_share + step / 40)
         elif event.key() != Qt.Key.Key_Space:
             event.ignore()
         elif not event.isAutoRepeat():

@@ -13,9 +13,10 @@ from deblur_core.doors.runs import Run
 from deblur_core.doors.showing import FILTERED, Array, colour_of, curve_marks, curve_points, curve_title, upper_curve
 from deblur_gui.document import Document
 from deblur_gui.views.plot import Plot, pen_of
-from deblur_gui.widgets import Choice, configured, plain_label, row, silenced
+from deblur_gui.widgets import Choice, captioned, configured, plain_label, row, silenced
 
 _MARKS = {"stop": ("o", 8), "best": ("star", 14)}
+_DEEPEST = 1  # decades below the residual, to which the filtered one is followed; it dives to zero
 
 
 @dataclass
@@ -28,6 +29,13 @@ class _Trace:
     points: tuple[Array, Array] = (np.zeros(0), np.zeros(0))
 
 
+def _down_to(x: Array, y: Array, floor: float) -> tuple[Array, Array]:
+    """A curve up to its first point below `floor`."""
+    below = np.flatnonzero(y < floor)
+    end = max(below[0], 2) if len(below) else len(y)
+    return x[:end], y[:end]
+
+
 class Curves(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -36,14 +44,17 @@ class Curves(QWidget):
         self.traces: dict[Any, dict[Run, _Trace]] = {self.upper_plot: {}, self.lower_plot: {}}
         self.curve = Choice("The upper curve", width=10)
         self.against = Choice("The horizontal axis", {"Iteration": "iteration", "Seconds": "seconds"}, 6)
-        self.log = configured(QCheckBox("Log"), checked=True)
+        self.log = configured(QCheckBox("Log"), checked=True, minimumHeight=self.against.sizeHint().height() + 2)
         self.upper_key, self.lower_key = plain_label(wrap=True, muted=True), plain_label(wrap=True, muted=True)
         self.noise = pg.InfiniteLine(angle=0, pen=pg.mkPen("#8C8C8C", style=Qt.PenStyle.DotLine, width=1.5))
         self.lower_plot.addItem(self.noise)
         self.upper_plot.setXLink(self.lower_plot)  # the lower leads, since every run has a residual
         layout = configured(QVBoxLayout(self), spacing=2)
-        layout.setContentsMargins(4, 4, 4, 4)
-        layout.addWidget(row(self.curve, self.against, self.log))
+        layout.setContentsMargins(8, 8, 8, 4)
+        layout.addWidget(
+            row(captioned("Curve", self.curve), captioned("Against", self.against), captioned("Scale", self.log))
+        )
+        layout.addSpacing(6)
         layout.addWidget(self.upper_plot, 1)
         layout.addWidget(self.upper_key)
         layout.addWidget(plain_label(curve_title("residual")))
@@ -57,7 +68,14 @@ class Curves(QWidget):
             plot.scene().sigMouseClicked.connect(lambda event, plot=plot: self._pick(plot, event.scenePos()))
         for signal in (document.runs_changed, document.selection_changed, document.case_changed):
             signal.connect(lambda: self._refresh())
-        document.run_advanced.connect(self._refresh)
+        document.run_advanced.connect(lambda run: self._refresh(run) if self.isVisible() else None)
+        document.workspace_changed.connect(self._rescale)
+        self._rescale()
+
+    def adopt(self, curve: str, against: str, log: bool) -> None:
+        self._wanted = curve
+        self.against.choose(against)
+        self.log.setChecked(log)
         self._rescale()
 
     def _choose_curve(self) -> None:
@@ -109,9 +127,10 @@ class Curves(QWidget):
             for run in runs:
                 if run not in traces:
                     traces[run] = trace = _Trace()
+                    plot.getViewBox().enableAutoRange(x=plot is self.lower_plot, y=True)  # even after a zoom
                     plot.addItem(trace.line)
                     plot.addItem(trace.marks)
-                    plot.addItem(trace.dashed, ignoreBounds=True)  # it dives to zero, and would flatten the rest
+                    plot.addItem(trace.dashed)
                 elif only not in (None, run):
                     continue
                 self._draw(traces[run], run, name)
@@ -126,6 +145,7 @@ class Curves(QWidget):
         trace.points = x, y = curve_points(run, name, *axes)
         trace.line.setData(x, y, pen=pen_of(run, 2.5 if selected else 1.5))
         filtered = curve_points(run, FILTERED if name == "residual" else "", *axes)
+        filtered = _down_to(*filtered, np.nanmin(y, initial=np.inf) - _DEEPEST if axes[1] else -np.inf)
         trace.dashed.setData(*filtered, pen=pg.mkPen(colour_of(run), width=1.5, style=Qt.PenStyle.DashLine))
         marks = [(at + 1, *_MARKS[kind], colour_of(run)) for kind, at in curve_marks(run, name, y).items()]
         if selected and self._document.iteration:

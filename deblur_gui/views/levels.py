@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from deblur_core.doors.showing import STRETCHES, Array, Levels
 from deblur_gui.views.pane import Look
-from deblur_gui.widgets import Choice, NumberBox, button, silenced
+from deblur_gui.widgets import Choice, NumberBox, button, captioned, configured, silenced
 
 _MAPS = ("grey", "viridis", "inferno", "cividis")
 DIVERGING = "CET-D1"  # blue to red
@@ -27,6 +27,7 @@ class LevelsBar(QWidget):
     def __init__(self) -> None:
         super().__init__(visible=False)
         self._usual: Levels = (0, 1)
+        self.profile: bytes | None = None
         self.black, self.white = NumberBox(), NumberBox()
         self.black.setAccessibleName("Black level")
         self.white.setAccessibleName("White level")
@@ -34,10 +35,15 @@ class LevelsBar(QWidget):
         self.stretch = Choice("Stretch", {name.capitalize(): name for name in STRETCHES}, 5)
         self.colours = Choice("Colour map for grey pictures", {name.capitalize(): name for name in _MAPS}, 5)
         self._layout = layout = QHBoxLayout(self)
-        layout.setContentsMargins(4, 0, 4, 4)
-        for widget, share in ((self.black, 1), (self.white, 1), (self.stretch, 0), (self.colours, 0)):
-            layout.addWidget(widget, share)
-        layout.addWidget(button("Reset", lambda: self.reset(self._usual)))
+        layout.setContentsMargins(8, 0, 8, 8)
+        for name, widget in {
+            "Black": self.black,
+            "White": self.white,
+            "Stretch": self.stretch,
+            "Colours": self.colours,
+        }.items():
+            layout.addWidget(configured(captioned(name, widget), minimumWidth=widget.minimumWidth()), 1)
+        layout.addWidget(button("Reset", lambda: self.adopt(None, "linear", "grey")), 0, Qt.AlignmentFlag.AlignBottom)
         for signal in (self.black.valueChanged, self.white.valueChanged):
             signal.connect(lambda: self._set((self.black.value(), self.white.value())))
         for box in (self.stretch, self.colours):
@@ -49,15 +55,23 @@ class LevelsBar(QWidget):
             from superqt import QDoubleRangeSlider
 
             self.slider = QDoubleRangeSlider(Qt.Orientation.Horizontal)
+            self.slider.setAccessibleName("Black and white levels")
             self.slider.setRange(-0.25, 2)  # in shares of the usual range
             self.slider.valueChanged.connect(self._slide)
-            self._layout.insertWidget(1, self.slider, 3)
+            self._layout.insertWidget(1, self.slider, 2, Qt.AlignmentFlag.AlignBottom)
             self._set(self.look.levels)
         super().showEvent(event)
 
     @property
     def look(self) -> Look:
-        return Look((self.black.value(), self.white.value()), self.stretch.value, lookup_table(self.colours.value))
+        return Look(
+            (self.black.value(), self.white.value()), self.stretch.value, lookup_table(self.colours.value), self.profile
+        )
+
+    def adopt(self, levels: Levels | None, stretch: str, colours: str) -> None:
+        self.stretch.choose(stretch)
+        self.colours.choose(colours)
+        self._set(levels or self._usual)
 
     def reset(self, levels: Levels) -> None:
         self._usual = levels

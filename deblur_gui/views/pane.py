@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsSimpleTextItem
 
 from deblur_core.doors.showing import Array, Levels, Stretch, to_bytes
+from deblur_gui.images import in_srgb
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +19,13 @@ class Look:
     levels: Levels = (0, 1)
     stretch: Stretch = "linear"
     colours: Array | None = None  # a lookup table for grey pictures
+    profile: bytes | None = None  # the picture's ICC profile
+
+    def coloured(self, pixels: Array) -> Array:
+        """uint8 pixels in the colours that the screen is to show."""
+        if self.colours is not None and pixels.ndim == 2:
+            return np.asarray(self.colours[pixels])
+        return in_srgb(pixels, self.profile)
 
 
 class Layer(pg.ImageItem):  # type: ignore[misc]
@@ -26,11 +35,12 @@ class Layer(pg.ImageItem):  # type: ignore[misc]
         super().__init__(axisOrder="row-major")
         self.data: Array | None = None
         self.left_edge = -math.inf  # nothing is drawn left of this
-        self._look, self._origin = Look(), (0, 0)
+        self.look, self._origin, self._step = Look(), (0, 0), 1
         self._drawn: tuple[int, ...] = ()
 
-    def show_data(self, data: Array | None, look: Look, origin: tuple[int, int] = (0, 0)) -> None:
-        self.data, self._look, self._origin, self._drawn = data, look, origin, ()
+    def show_data(self, data: Array | None, look: Look, origin: tuple[int, int] = (0, 0), step: int = 1) -> None:
+        """Each of its pixels covers `step` of the picture's each way."""
+        self.data, self.look, self._origin, self._step, self._drawn = data, look, origin, step, ()
         self.redraw()
 
     def redraw(self) -> None:
@@ -39,6 +49,7 @@ class Layer(pg.ImageItem):  # type: ignore[misc]
             self.clear()
             return
         area = view.viewRect().translated(-self._origin[1], -self._origin[0])
+        area = QRectF(area.topLeft() / self._step, area.size() / self._step)
         widget = self.getViewWidget()
         stride = max(1, int(area.width() / max(view.width(), 1) / (widget.devicePixelRatioF() if widget else 1) / 1.2))
         top, left = (max(0, math.floor(edge / stride)) * stride for edge in (area.top(), area.left()))
@@ -52,14 +63,11 @@ class Layer(pg.ImageItem):  # type: ignore[misc]
         if not part.size:
             self.clear()
             return
-        look = self._look
-        self.setImage(
-            to_bytes(part, look.levels, look.stretch),
-            levels=None,
-            autoLevels=False,
-            lut=look.colours if part.ndim == 2 else None,
-        )
-        self.setRect(QRectF(left + self._origin[1], top + self._origin[0], right - left, bottom - top))
+        look, step = self.look, self._step
+        pixels, table = to_bytes(part, look.levels, look.stretch), look.colours if part.ndim == 2 else None
+        self.setImage(look.coloured(pixels) if table is None else pixels, levels=None, autoLevels=False, lut=table)
+        corner = left * step + self._origin[1], top * step + self._origin[0]
+        self.setRect(QRectF(*corner, (right - left) * step, (bottom - top) * step))
 
     def paint(self, painter: QPainter, *arguments: Any) -> None:
         if math.isfinite(self.left_edge):
@@ -67,7 +75,9 @@ class Layer(pg.ImageItem):  # type: ignore[misc]
             bounds.setLeft(min(max(self.mapFromParent(QPointF(self.left_edge, 0)).x(), 0), bounds.right()))
             painter.setClipRect(bounds, Qt.ClipOperation.IntersectClip)
         # Smooth when shrinking; when enlarging, show the pixels as they are.
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, abs(painter.transform().m11()) < 1.9)
+        painter.setRenderHint(
+            QPainter.RenderHint.SmoothPixmapTransform, self._step > 1 or abs(painter.transform().m11()) < 1.9
+        )
         super().paint(painter, *arguments)
 
 
@@ -95,10 +105,10 @@ class Tag(QGraphicsRectItem):
             QFontMetrics(self._words.font()).elidedText(self.text, Qt.TextElideMode.ElideMiddle, int(room))
         )
         size = self._words.boundingRect()
-        self._words.setPos(10, 2)
+        self._words.setPos(10 if self._swatch.brush().color().alpha() else 9, 2)
         self._swatch.setRect(0, 0, 5, size.height() + 4)
         self.setRect(0, 0, size.width() + 18, size.height() + 4)
-        self.setPos(self._pane.width() - self.rect().width() - 6 if self._right else 6, 6)
+        self.setPos(self._pane.width() - self.rect().width() - 8 if self._right else 8, 8)
         self.setVisible(bool(self.text))
 
 
@@ -113,7 +123,7 @@ class Pane(pg.ViewBox):  # type: ignore[misc]
         self.disableAutoRange()
         self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIsFocusable, False)
         self.picking = False
-        self.lower, self.upper, self.patch = self._layers = Layer(), Layer(), Layer()
+        self.lower, self.upper, self.glance, self.patch = self._layers = Layer(), Layer(), Layer(), Layer()
         for layer in self._layers:
             self.addItem(layer, ignoreBounds=True)
         self.left_tag, self.right_tag = Tag(self, right=False), Tag(self, right=True)

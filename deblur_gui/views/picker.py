@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QObject, QPointF, QRectF
+from PySide6.QtCore import QObject, QPointF, QRectF, Signal
 
 from deblur_core.doors.showing import Window
 from deblur_gui.document import Document
@@ -28,10 +28,13 @@ def window_of(area: QRectF, shape: Sequence[int]) -> Window:
 class Picker(QObject):
     """One request at a time; Esc or a new request ends it."""
 
+    asking = Signal(bool)
+
     def __init__(self, document: Document, canvas: Canvas) -> None:
         super().__init__(canvas)
         self._document, self._canvas = document, canvas
         self._kind = ""
+        self.borrowed = False  # another tool is asking, and ends with `cancel` too
         self._on_picked: Callable[..., object] = print
         self._outline = pg.PlotCurveItem(pen=pg.mkPen(MARKER, width=2))
         self._marks = pg.ScatterPlotItem(pen=pg.mkPen(MARKER), brush=None, size=16)
@@ -40,11 +43,12 @@ class Picker(QObject):
             canvas.panes[0].addItem(item, ignoreBounds=True)
         canvas.dragged.connect(self._drag)
         canvas.clicked.connect(self._click)
-        document.replaced.connect(self.cancel)
+        for signal in (document.replaced, document.cropped):
+            signal.connect(self.cancel)
 
     @property
     def active(self) -> bool:
-        return bool(self._kind) or bool(len(self._marks.data))
+        return self.borrowed or bool(self._kind) or bool(len(self._marks.data))
 
     def region(self, prompt: str, on_picked: Callable[[Window], object]) -> None:
         self._ask("region", f"{prompt} Esc cancels.", on_picked)
@@ -63,6 +67,7 @@ class Picker(QObject):
             self._document.told.emit("")
         self._kind = ""
         self._canvas.set_picking(False)
+        self.asking.emit(False)
         self._outline.clear()
         self.mark([])
 
@@ -71,6 +76,7 @@ class Picker(QObject):
         if self._document.case:
             self._kind, self._on_picked = kind, on_picked
             self._canvas.set_picking(True)
+            self.asking.emit(True)
             self._canvas.setFocus()
             self._document.told.emit(prompt)
 

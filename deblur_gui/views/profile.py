@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from deblur_core.doors.runs import Run
 from deblur_core.doors.showing import as_plane, line_profile
-from deblur_gui.document import Document
+from deblur_gui.document import COMPARE, Document
 from deblur_gui.theme import MARKER
 from deblur_gui.views.picker import Picker, Point
 from deblur_gui.views.plot import Plot, pen_of
@@ -26,7 +26,9 @@ class Profile(QWidget):
         layout.addWidget(self.plot, 1)
         layout.addWidget(plain_label("Dotted: input. Dashed: truth.", muted=True))
         viewer.refreshed.connect(self._refresh)
-        document.replaced.connect(self._start_afresh)
+        for signal in (document.replaced, document.cropped):
+            signal.connect(self._start_afresh)
+        document.workspace_changed.connect(lambda: self.line and self.line.setVisible(document.workspace == COMPARE))
 
     def _start_afresh(self) -> None:
         """A signal is only a grey band as a picture, so its profile opens at once."""
@@ -36,6 +38,7 @@ class Profile(QWidget):
             self._place((0.5, height / 2), (width - 0.5, height / 2))
 
     def begin(self) -> None:
+        self._document.set_workspace(COMPARE)
         self._picker.line("Drag a line across the picture.", self._place)
 
     def end(self) -> None:

@@ -45,8 +45,7 @@ def contact_sheet(pictures: Sequence[Shown], look: Look) -> QImage:
             left, top = gap + index % columns * across, gap + index // columns * down
             if shown.data is not None:
                 pixels = to_bytes(shown.data, shown.under(look).levels, look.stretch)
-                mapped = pixels if look.colours is None or pixels.ndim == 3 else look.colours[pixels]
-                painter.drawImage(left, top, to_image(mapped))
+                painter.drawImage(left, top, to_image(look.coloured(pixels)))
             top += height + gap
             if shown.colour:
                 painter.fillRect(left, top, gap, metrics.height(), QColor(shown.colour))

@@ -3,18 +3,33 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyModel, Qt
-from PySide6.QtGui import QIcon, QPixmap
+from PySide6.QtGui import QIcon, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
 from deblur_core.doors.runs import Run
-from deblur_core.doors.showing import COLUMNS, PAPER, cell_text, cells, colour_of
+from deblur_core.doors.showing import COLUMNS, cell_text, cells, colour_of
 from deblur_gui.delegates import Index, SwatchDelegate
 from deblur_gui.document import Document
 from deblur_gui.widgets import configured, tip
 
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
-_WIDTHS = (20, 10, 24, 13, 9, 8, 6, 5, 5, 22, 14)  # in characters
+_ORDER = (
+    "Name",
+    "Method",
+    "Paper",
+    "Error",
+    "PSNR",
+    "SSIM",
+    "Iterations",
+    "Seconds",
+    "PSF",
+    "Why it stopped",
+    "Settings",
+)
+_WORDY = ("PSF", "Why it stopped", "Settings")  # these share what room the others leave
+_OPTIONAL = ("Paper", "Error", "PSNR", "SSIM")  # shown only if some run has a figure
+_NARROWEST = 12  # characters
 
 
 def _swatch(colour: str) -> QIcon:
@@ -58,6 +73,11 @@ class RunsModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(COLUMNS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role == Role.TextAlignmentRole:
+            wordy = COLUMNS[section] in (*_WORDY, "Name", "Method", "Paper")
+            return (
+                Qt.AlignmentFlag.AlignLeft if wordy else Qt.AlignmentFlag.AlignRight
+            ) | Qt.AlignmentFlag.AlignVCenter
         return COLUMNS[section] if orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -112,18 +132,34 @@ class RunsTable(QTableView):
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setStretchLastSection(True)
-        header.moveSection(PAPER, 1)  # beside the name, where a narrow window still shows it
-        for column, width in enumerate(_WIDTHS):
-            header.resizeSection(column, self.fontMetrics().horizontalAdvance("0" * width) + 8)
+        for place, name in enumerate(_ORDER):
+            header.moveSection(header.visualIndex(COLUMNS.index(name)), place)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.selectionModel().currentRowChanged.connect(self._follow_cursor)
         document.selection_changed.connect(self._show_selection)
         self._sorted.modelReset.connect(self._show_selection)
-        self._sorted.modelReset.connect(self._show_columns)
-        self._show_columns()
+        document.runs_changed.connect(self._fit_columns)
+        self._fit_columns()
 
-    def _show_columns(self) -> None:
-        experiment = any(run.paper for run in self._model.runs)
-        self.setColumnHidden(PAPER, not experiment)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """Names and figures are never cut short."""
+        header, rows, metrics = self.horizontalHeader(), range(self._model.rowCount()), self.fontMetrics()
+        wanted = {}
+        for column, name in enumerate(COLUMNS):
+            texts = [self._model.index(row, column).data() for row in rows]
+            self.setColumnHidden(column, name in _OPTIONAL and not any(texts))
+            if not self.isColumnHidden(column):
+                wanted[name] = max(map(metrics.horizontalAdvance, [name, *texts])) + (60 if column == 0 else 20)
+        room = self.viewport().width() - sum(width for name, width in wanted.items() if name not in _WORDY)
+        for left, name in zip(range(len(_WORDY), 0, -1), sorted(_WORDY, key=wanted.__getitem__), strict=True):
+            wanted[name] = min(wanted[name], max(room // left, metrics.horizontalAdvance("0" * _NARROWEST)))
+            room -= wanted[name]
+        for name, width in wanted.items():
+            header.resizeSection(COLUMNS.index(name), width)
 
     def chosen_runs(self) -> list[Run]:
         return [self._run_at(index) for index in self.selectionModel().selectedRows()]

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSlider, QVBoxLayout, QWidget
 
 from deblur_core.doors.showing import plane_name
-from deblur_gui.document import Document
+from deblur_gui.document import RESTORE, Document
 from deblur_gui.widgets import button, configured, plain_label, row, silenced, tip
 
 _SLIDE = "Drag to see an earlier iterate."
@@ -26,8 +26,8 @@ class Timeline(QWidget):
         self.all_planes = configured(
             QCheckBox("Restore all"), checked=True, toolTip=tip("Otherwise only the plane on show.")
         )
-        self._run_row = row(self.iteration, self.iteration_label, self.keep, self.more, margin=4)
-        self._plane_row = row(self.plane, self.plane_label, self.all_planes, margin=4)
+        self._run_row = row(self.iteration, self.iteration_label, self.keep, self.more, margin=6)
+        self._plane_row = row(self.plane, self.plane_label, self.all_planes, margin=6)
         layout = configured(QVBoxLayout(self), spacing=0)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._plane_row)
@@ -35,7 +35,13 @@ class Timeline(QWidget):
         self._kept: list[int] = []
         self.iteration.valueChanged.connect(lambda index: document.select(document.selected, self._kept[index]))
         self.plane.valueChanged.connect(document.set_plane)
-        for signal in (document.selection_changed, document.runs_changed, document.run_advanced, document.case_changed):
+        for signal in (
+            document.workspace_changed,
+            document.selection_changed,
+            document.runs_changed,
+            document.run_advanced,
+            document.case_changed,
+        ):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -53,6 +59,7 @@ class Timeline(QWidget):
         self.plane_label.setText(plane_name(case.picture, document.plane) if case else "")
         self.iteration.setEnabled(len(self._kept) > 1)
         self.iteration.setToolTip(tip(_SLIDE if len(self._kept) > 1 else _NO_ITERATES if shown > 1 else _ONE_ITERATE))
+        self._run_row.setVisible(document.workspace != RESTORE)
         self._run_row.setEnabled(run is not None)
         self.keep.setEnabled(document.iteration is not None)
         self._plane_row.setVisible(planes > 1)

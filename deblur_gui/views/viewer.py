@@ -5,21 +5,23 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from deblur_core.doors.files import Picture
-from deblur_core.doors.runs import Run
+from deblur_core.doors.runs import Glance, Run
 from deblur_core.doors.showing import VIEWS, Subject, as_plane, colour_of, derive, fitted, usual_levels
-from deblur_gui.document import Document
+from deblur_gui.document import RESTORE, Document
 from deblur_gui.jobs import Lane
 from deblur_gui.views.canvas import Canvas, Shown
 from deblur_gui.views.levels import DIVERGING, LevelsBar, lookup_table
+from deblur_gui.views.navigator import Navigator
 from deblur_gui.views.pane import Look
 from deblur_gui.views.timeline import Timeline
-from deblur_gui.widgets import Choice, configured, row, silenced, tip
+from deblur_gui.widgets import Choice, captioned, configured, row, silenced, tip
 
 INPUT, TRUTH = "Input", "Truth"
-WIPE, SIDE_BY_SIDE, GRID = "Wipe", "Side by side", "Grid"
+WIPE, SIDE_BY_SIDE, SINGLE, GRID = "Wipe", "Side by side", "Result alone", "Grid"
+BEFORE, AFTER = "Before", "After"
 _MOST_CELLS = 36
 
 
@@ -48,17 +50,32 @@ class Viewer(QWidget):
         self._document, self._lane = document, lane
         self._flipped = self._outdated = False
         self._picture: Picture | None = None
+        self._glance: Glance | None = None
+        self._in_compare: tuple[str, str] = (WIPE, "image")
         self.canvas, self.levels, self.timeline = Canvas(), LevelsBar(), Timeline(document)
-        self.mode = Choice("How pictures are arranged", {name: name for name in (WIPE, SIDE_BY_SIDE, GRID)})
+        self.mode = Choice("How pictures are arranged", {name: name for name in (WIPE, SIDE_BY_SIDE, SINGLE, GRID)})
         self.left = Choice("On the left. Hold Space over the picture to swap the sides.", width=5)
         self.right = Choice("On the right", width=5)
         self.view = Choice("What is shown of each", {name.capitalize(): name for name in VIEWS}, 6)
         self.show_levels = configured(
-            QToolButton(), text="Levels", checkable=True, toolTip=tip("Black, white, stretch and colour map")
+            QPushButton(),
+            accessibleName="Levels",
+            text="Levels",
+            checkable=True,
+            toolTip=tip("Black, white, stretch and colour map"),
         )
         layout = configured(QVBoxLayout(self), spacing=0)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(self.mode, self.left, self.right, self.view, self.show_levels, margin=4))
+        choices = {
+            "Arrangement": self.mode,
+            "Left": self.left,
+            "Right": self.right,
+            "Show": self.view,
+            "": self.show_levels,
+        }
+        self._bar = row(*(captioned(name, widget) for name, widget in choices.items()), margin=8)
+        self.navigator = Navigator(self.canvas)
+        layout.addWidget(self._bar)
         layout.addWidget(self.levels)
         layout.addWidget(self.canvas, 1)
         layout.addWidget(self.timeline)
@@ -75,10 +92,47 @@ class Viewer(QWidget):
         for signal in (document.case_changed, document.runs_changed):
             signal.connect(lambda: self._list_sources(self.right.value))
         lane.changed.connect(self._catch_up)
+        document.workspace_changed.connect(self._suit_workspace)
+        self.refreshed.connect(self.navigator.refresh)
+        self._suit_workspace()
 
     def arrange(self, mode: str) -> None:
         self.mode.choose(mode)
         self.refresh()
+
+    def show_glance(self, glance: Glance | None) -> None:
+        """A quick restoration of what is in view, to stand in for the result until that is complete."""
+        if glance is not self._glance:
+            first_or_last, self._glance = glance is None or self._glance is None, glance
+            self.refresh() if first_or_last else self._draw_glance()
+
+    def _draw_glance(self) -> None:
+        shown = self._document.workspace == RESTORE and not self._flipped
+        self.canvas.show_glance(self._glance if shown else None, self.levels.look)
+
+    def _suit_workspace(self) -> None:
+        """Restore shows the images themselves, one before and one after."""
+        plain = self._document.workspace == RESTORE
+        self._bar.setVisible(not plain)
+        if plain:
+            self._in_compare = self.mode.value, self.view.value
+            self.mode.choose(WIPE if self.mode.value == GRID else self.mode.value)
+        elif self._in_compare[0] == GRID:
+            self.mode.choose(GRID)
+        self.view.choose("image" if plain else self._in_compare[1])
+        self.refresh()
+
+    def _before_and_after(self) -> list[tuple[Shown, Subject]]:
+        """While Space is held, both are the input."""
+        run, before = self._document.selected, self.subject(INPUT)
+        if before is None:
+            return []
+        after = self.subject(run) if run else before if self._glance else None
+        pair = [(Shown(BEFORE, None), before[1])]
+        if after is None or (self._flipped and self.mode.value != SIDE_BY_SIDE):
+            return pair
+        pair.append(pair[0] if self._flipped else (Shown(AFTER, None), after[1]))
+        return pair[1:] if self.mode.value == SINGLE else pair
 
     def subject(self, source: Run | str) -> tuple[Shown, Subject] | None:
         document = self._document
@@ -104,9 +158,14 @@ class Viewer(QWidget):
         if self._flipped:
             sources[:] = [INPUT] * len(sources) if mode == GRID else reversed(sources)
         chosen = [found for source in sources if source and (found := self.subject(source))]
+        if self._document.workspace == RESTORE:
+            chosen = self._before_and_after()
+        elif mode == SINGLE:
+            chosen = chosen[-1:]
 
         def show(pictures: list[Shown], look: Look) -> None:
             self.canvas.show_pictures(pictures, look, mode == WIPE)
+            self._draw_glance()
             self.refreshed.emit()
 
         make = partial(_pictures, view, chosen, plane, self.levels.look)
@@ -138,7 +197,9 @@ class Viewer(QWidget):
 
     def _start_afresh(self) -> None:
         self._lane.abandon()
-        self._picture = None
+        self._picture, self._glance, self._in_compare = None, None, (WIPE, "image")
+        self.levels.stretch.choose("linear")
+        self.levels.colours.choose("grey")
         for box, value in ((self.mode, WIPE), (self.view, "image"), (self.left, INPUT), (self.right, INPUT)):
             box.choose(value)
         self._list_sources(self._document.selected)
@@ -154,7 +215,7 @@ class Viewer(QWidget):
                     box.add(source if isinstance(source, str) else source.name, source)
             box.choose(chosen)
         if case and case.picture is not self._picture:
-            self._picture = case.picture
+            self._picture, self.levels.profile = case.picture, case.picture.metadata.icc
             self.levels.reset(usual_levels(case.picture.data if case.truth is None else case.truth))
         else:
             self.refresh()

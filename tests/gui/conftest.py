@@ -14,8 +14,10 @@ def open_window(qtbot, tmp_path, monkeypatch, registry):
     """Makes windows. Afterwards, an error that no test asked for, or a leaked thread or widget, fails the test."""
     drivers = []
 
-    def make():
+    def make(workspace="Compare"):
         window = Window(QSettings(str(tmp_path / "preferences.ini"), QSettings.Format.IniFormat))
+        if workspace:
+            window.document.set_workspace(workspace)
         window.show()
         window.activateWindow()
         qtbot.waitExposed(window)
@@ -38,5 +40,13 @@ def open_window(qtbot, tmp_path, monkeypatch, registry):
 def app(open_window):
     """A window that holds a small test problem."""
     driver = open_window()
+    driver.show_problem()
+    return driver
+
+
+@pytest.fixture
+def plain(open_window):
+    """The same in the Restore workspace."""
+    driver = open_window("Restore")
     driver.show_problem()
     return driver

@@ -2,7 +2,7 @@ from collections import Counter
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton
 
 from deblur_gui.actions import Action, Place
 from deblur_gui.menus import Menus
@@ -27,13 +27,13 @@ def test_one_declaration_gives_a_menu_item_a_button_and_a_shortcut(qtbot):
 
     class Greeting:
         def actions(self):
-            once = Action("&Greet", lambda: calls.append(1), "Ctrl+G", enabled=lambda: not calls, on_toolbar=True)
+            once = Action("&Greet", lambda: calls.append(1), "Ctrl+G", enabled=lambda: not calls, label="Greet")
             return {Place.OPEN: [once]}
 
     qtbot.addWidget(window := QMainWindow())
     menus = Menus(window, [Greeting()])
     (greet,) = menus.at(Place.OPEN)
-    assert {QMenu, QToolBar} <= set(map(type, greet.associatedObjects()))
+    assert {QMenu, QToolButton} <= set(map(type, greet.associatedObjects()))
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 from deblur_core import restore
 from deblur_core.compare.table import COLUMNS, PAPER
 from deblur_gui.dialogs.compare import CompareDialog
+from deblur_gui.dialogs.experiment import ExperimentDialog
 from deblur_gui.dialogs.sweep import SweepDialog
 
 
@@ -115,7 +116,7 @@ def test_the_table_sorts_renames_hides_deletes_and_undoes(app):
     app.trigger("Hide or show")
     assert runs[1] not in app.window.curves.traces[app.window.curves.upper_plot]
     app.trigger("Load its settings")
-    assert app.window.method_panel.solver.currentText() == "cgls"
+    assert app.window.method_panel.solver.value == "cgls"
     app.trigger("Copy as a command")
     assert "--solver cgls" in QApplication.clipboard().text()
     app.trigger("Copy as Python")
@@ -175,16 +176,23 @@ def test_the_preview_follows_the_controls(app):
 
 
 def test_an_experiment_fills_the_window_and_owns_up_to_its_stand_in(app):
+    app.do("Restore workspace")
     app.window.menus.submenus["experiments"].aboutToShow.emit()
     app.do("Xu et al., Table 1: four boundaries")
+    dialog = app.dialog(ExperimentDialog)
+    assert ("boundary" in dialog.shows.text(), dialog.warning.isVisible(), app.document.runs) == (True, True, [])
+    app.accept(dialog)
+    app.document.told.emit("")
+    assert app.window.warning.isVisible()
+    assert app.window.table.model().index(0, PAPER).data().endswith("(stand-in)")
     assert [run.result.settings.boundary for run in app.document.runs] == [
         "zero",
         "periodic",
         "reflexive",
         "antireflexive",
     ]
-    assert "figures differ" in app.window.banner.label.text()
-    assert "Experiments > Folder" in app.window.banner.label.text()
+    assert "figures differ" in app.window.warning.text()
+    assert "Experiments > Folder" in app.window.warning.text()
     assert not app.window.hint.isVisible()
 
 
@@ -193,6 +201,7 @@ def test_the_slit_shows_signals_and_the_papers_figures_and_can_be_restored_again
     assert table.isColumnHidden(PAPER)
     app.window.menus.submenus["experiments"].aboutToShow.emit()
     app.do("Wang and Ma, section 3.1: the long slit")
+    app.accept(app.dialog(ExperimentDialog))
     app.pick_file(tmp_path / "slit.deblur")
     app.do("Save project")
     app.open(tmp_path / "slit.deblur")

@@ -97,7 +97,7 @@ def test_a_project_reopens_whole_and_unsaved_work_is_asked_about(app, open_windo
     assert again.window.height() == 600
     again.open(tmp_path / "work.deblur")
     assert [run.name for run in again.document.runs] == ["cgls", "tv"]
-    assert again.window.method_panel.solver.currentText() == "tv"
+    assert again.window.method_panel.solver.value == "tv"
     np.testing.assert_array_equal(again.canvas.panes[0].upper.data, runs[1].result.image)
 
 

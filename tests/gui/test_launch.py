@@ -84,14 +84,14 @@ def test_restoring_and_saving_by_mouse_on_a_real_x_server(tmp_path):
 
         try:
             main = focus("Sample: camera")
-            xdotool("mousemove", "--window", main, 150, 655, "click", 1)
+            xdotool("mousemove", "--window", main, 1190, 595, "click", 1)
             xdotool("search", "--sync", "--name", r"camera\*")  # the title's mark for an unsaved run
             deadline, saved = time.monotonic() + 60, tmp_path / "Sample-camera-sharp.png"
             while not (saved.exists() and b'"contrast"' in saved.read_bytes()):  # recorded once the run has ended
                 assert time.monotonic() < deadline
                 saved.unlink(missing_ok=True)
                 time.sleep(2)
-                xdotool("mousemove", "--window", focus("Sample: camera"), 160, 35, "click", 1)
+                xdotool("mousemove", "--window", focus("Sample: camera"), 212, 40, "click", 1)
                 xdotool("mousemove", "--window", focus("Save the image"), 300, 300, "key", "Return")
                 time.sleep(1)
             assert read_image(saved).pixels.shape == (504, 498)

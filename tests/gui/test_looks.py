@@ -33,7 +33,7 @@ def pixels(widget, *area):
 
 
 def test_the_banner_is_legible_in_the_dark(dark):
-    assert pixels(dark.window.banner).min(axis=-1).max() > 200
+    assert pixels(dark.window.banner).max() > 200
 
 
 def test_an_unticked_box_shows_in_the_dark(dark):

@@ -73,7 +73,7 @@ def test_the_form_edits_ordinary_field_types(app, load):
     assert [used[name] for name in ("gamma", "lam", "seed", "top")] == ["auto", 3, 12345678902, "inf"]
 
 
-def test_unticking_auto_waits_for_a_text(app, load):
+def test_a_text_typed_after_unticking_auto_is_kept(app, load):
     load(VARIED).close()
     app.choose(app.window.method_panel.solver, "varied")
     pair = app.window.method_panel.form.fields["pair"]
@@ -142,3 +142,33 @@ def test_a_hanging_import_is_named_and_joins_the_list_if_it_ends(open_window, tm
     app.show_problem()
     assert app.restore("slow").result.iterations
     del sys.modules["slow_module"]
+
+
+def test_a_file_reloads_when_saved_and_is_remembered_until_forgotten(app, load, open_window, registry, tmp_path):
+    load(EXAMPLE_PLUGINS).close()
+    app.choose(app.window.method_panel.solver, "landweber")
+    (tmp_path / "new").write_text(EXAMPLE_PLUGINS.replace("step", "omega"))
+    (tmp_path / "new").replace(tmp_path / "mine.py")  # as editors save
+    app.qtbot.waitUntil(lambda: list(app.window.method_panel.form.fields) == ["omega"])
+    app.window.close()
+    registry._entries = [entry for entry in registry.entries() if not entry.file]
+    again = open_window()
+    again.window.plugin_files.recall()
+    again.settle()
+    again.choose(again.window.method_panel.solver, "landweber")
+    again.trigger("Plugins")
+    dialog = again.dialog(PluginsDialog)
+    dialog.table.setCurrentItem(dialog.table.findItems("landweber", Qt.MatchFlag.MatchExactly)[0])
+    again.click(dialog.forget)
+    assert (
+        dialog.table.findItems("landweber", Qt.MatchFlag.MatchExactly),
+        open_window().window.plugin_files.paths,
+    ) == ([], [])
+
+
+def test_a_title_is_shown_beside_the_name(app, load):
+    titled = EXAMPLE_PLUGINS.replace(
+        "    step: float", "    traits = Traits(title='Gradient descent')\n    step: float"
+    )
+    load("from deblur_core import Traits\n" + titled).close()
+    assert app.restore("Gradient descent (landweber)").asked.solver == "landweber"

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
 
 from deblur_core import restore
+from deblur_core.project import glance
 from deblur_gui import jobs
 from deblur_gui.dialogs.plugins import PluginsDialog
 from deblur_gui.dialogs.prompts import Button
@@ -15,10 +16,12 @@ from helpers import EXAMPLE_PLUGINS
 
 
 def test_the_first_launch_is_ready_for_restore(open_window):
-    app = open_window()
+    app = open_window(None)
     app.window.begin(None)
     app.settle()
-    run = app.restore()
+    app.click(app.window.restore_panel.restore)
+    app.settle()
+    (run,) = app.document.runs
     assert run.scores["isnr"] > 4
     assert app.canvas.panes[0].upper.data is run.result.image
     assert app.window.minimumSizeHint().width() <= app.window.width() <= 1366
@@ -100,7 +103,7 @@ def test_a_file_of_plugins_loads_reloads_and_switches_off(app, tmp_path):
     app.settle()
     assert app.restore().result.params == {"step": 1.5}
     dialog.table.findItems("lsmr", Qt.MatchFlag.MatchExactly)[0].setCheckState(0, Qt.CheckState.Unchecked)
-    assert app.window.method_panel.solver.findText("lsmr") == -1
+    assert app.window.method_panel.solver.choose("lsmr") is False
     assert "lsmr" in str(app.window.preferences.value("plugins/off"))
 
 
@@ -132,7 +135,8 @@ def test_a_window_whose_plugin_hangs_can_save_and_quit(app, tmp_path, monkeypatc
     app.qtbot.waitUntil(lambda: not jobs.any_running())
 
 
-def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window):
+def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monkeypatch):
+    monkeypatch.setattr(glance, "_FIRST_PIXELS", 1000)
     choose = random.Random(7)
     app = open_window()
     app.show_problem()
@@ -144,9 +148,13 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window):
         nonlocal app
         app.window.close()
         assert not jobs.any_running()
-        app = open_window()
+        app = open_window(None)
         app.window.files.ask = False
         app.show_problem()
+
+    def crop():
+        app.trigger("Crop the picture")
+        app.window.banner.act.click()
 
     def switch_method():
         app.choose(app.window.method_panel.solver, choose.choice(["cgls", "tv", "mrnsd-like", "wiener", "auto"]))
@@ -156,6 +164,10 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window):
     actions = {
         **{if_enabled(text): 8 for text in ("Restore", "Stop")},
         **{if_enabled(text): 2 for text in ("Pause", "Delete", "Grid", "Wipe", "Continue past the stop")},
+        **{if_enabled(f"{name} workspace"): 3 for name in ("Restore", "Compare")},
+        **{if_enabled(text): 1 for text in ("Zoom in", "Fit", "Side by side", "Result alone", "Cancel")},
+        crop: 2,
+        lambda: app.window.restore_panel.blur.form.fields["sigma"].slider.setValue(choose.randrange(10, 30)): 4,
         switch_method: 5,
         lambda: app.document.undo.undo(): 1,
         lambda: app.choose(app.window.viewer.view, choose.choice(["Image", "Image", "Residual"])): 2,
@@ -169,6 +181,8 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window):
         assert all(run.result.image.shape == shape for run in app.document.runs)
         layers = [layer for pane in app.canvas.active_panes for layer in (pane.lower, pane.upper)]
         assert all(layer.data is None or layer.data.shape == shape for layer in layers)
+        glances = [pane.glance.data for pane in app.canvas.panes if pane.glance.data is not None]
+        assert not glances or (app.window.live.busy and app.document.workspace == "Restore")
 
 
 def test_a_control_moved_after_a_run_hints_at_restore(app):

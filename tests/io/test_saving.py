@@ -83,3 +83,11 @@ def test_a_read_only_folder_is_refused_early(in_tmp, monkeypatch):
     monkeypatch.setattr(Path, "touch", refuse)
     with pytest.raises(DeblurError, match="Read-only file system"):
         check_target(Path("a.png"))
+
+
+@pytest.mark.parametrize(
+    ("depth", "gain", "told"), [("uint8", 1.02, False), ("uint8", 2, True), ("uint16", 1.02, True)]
+)
+def test_clipping_is_told_unless_it_only_trims_an_8_bit_pictures_whites(depth, gain, told):
+    values = np.linspace(0, gain * np.iinfo(depth).max, 400).reshape(20, 20)
+    assert ("clipped" in " ".join(save_picture(Path("a.png"), restored(values, depth)))) == told

@@ -21,7 +21,7 @@ def make(name, **params):
     return REGISTRY.find("denoiser", name)(**params)
 
 
-@pytest.mark.parametrize("name", sorted(set(DENOISERS) - {"soft-threshold"}))
+@pytest.mark.parametrize("name", sorted(set(DENOISERS) - {"soft-threshold", "onnx"}))
 def test_removes_noise(name):
     assert metrics.isnr(make(name)(NOISY, 0.08), CLEAN, NOISY) > 1
 

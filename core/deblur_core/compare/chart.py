@@ -8,10 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from deblur_core.compare.table import colour_of
+from deblur_core.compare.table import PALETTE, colour_of
 from deblur_core.compare.ticks import log_ticks, round_ticks, tick_text
 from deblur_core.numerics.arrays import Array
 from deblur_core.project.case import Run
+from deblur_core.project.records import Point
 
 FILTERED = "filtered_residual"
 _WIDTH, _HEIGHT = 520, 346
@@ -54,10 +55,44 @@ def curves_svg(runs: Sequence[Run], names: Sequence[str], against: str = "iterat
         f'<text x="{_LEFT + 34}" y="{_HEIGHT + row * _LEGEND_ROW + 4}">{escape(_printable(run.name))}</text>'
         for row, run in enumerate(runs)
     ]
-    width, height = _WIDTH * len(names), _HEIGHT + _LEGEND_ROW * len(runs)
+    return _svg(panels + legend, _WIDTH * len(names), _HEIGHT + _LEGEND_ROW * len(runs))
+
+
+def sweep_svg(points: Sequence[Point]) -> str:
+    """The first score against the swept value, a line for each method. The values stand evenly, as they were tried."""
+    score, values = next(iter(points[0].scores)), sorted({point.value for point in points})
+    points = [point for point in points if math.isfinite(point.scores.get(score, math.nan))]
+    if not points:
+        return ""
+    low, high = (extreme(point.scores[score] for point in points) for extreme in (min, max))
+    margin = 0.05 * (high - low) or 0.5
+    frame = _Frame(max(len(values) - 1, 1), low - margin, high + margin)
+    ticks = {float(place): f"{values[place]:g}" for place in range(0, len(values), len(values) // 9 + 1)}
+    parts = [*_titles(curve_title(score), points[0].name), *_axes(frame, ticks, False)]
+    labels = list(dict.fromkeys(point.settings.label for point in points))
+    for row, label in enumerate(labels):
+        colour = PALETTE[row % len(PALETTE)]
+        own = [point for point in points if point.settings.label == label]
+        places = [(frame.across(values.index(point.value)), frame.down(point.scores[score])) for point in own]
+        line = " ".join(f"{x},{y}" for x, y in places)
+        parts.append(f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>')
+        parts += [_mark("stop", x, y, colour) for x, y in places]
+        level = _BOTTOM + 50 + row * _LEGEND_ROW
+        parts.append(f'<text x="{_LEFT}" y="{level}" fill="{colour}">{escape(_printable(label))}</text>')
+    return _svg(parts, _WIDTH, _BOTTOM + 50 + _LEGEND_ROW * len(labels))
+
+
+def _titles(above: str, below: str) -> list[str]:
+    return [
+        f'<text x="{_LEFT}" y="20" font-weight="bold">{escape(_printable(above))}</text>',
+        f'<text x="{(_LEFT + _RIGHT) / 2}" y="{_BOTTOM + 32}" text-anchor="middle">{escape(_printable(below))}</text>',
+    ]
+
+
+def _svg(parts: Sequence[str], width: int, height: int) -> str:
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" role="img" '
-        f'font-family="sans-serif" font-size="12" fill="currentColor">{"".join(panels + legend)}</svg>'
+        f'font-family="sans-serif" font-size="12" fill="currentColor">{"".join(parts)}</svg>'
     )
 
 
@@ -85,10 +120,7 @@ class _Frame:
 
 
 def _panel(runs: Sequence[Run], name: str, against: str, log: bool) -> str:
-    parts = [
-        f'<text x="{_LEFT}" y="20" font-weight="bold">{escape(_printable(curve_title(name)))}</text>',
-        f'<text x="{(_LEFT + _RIGHT) / 2}" y="{_BOTTOM + 32}" text-anchor="middle">{against}</text>',
-    ]
+    parts = _titles(curve_title(name), against)
     curves = {run: curve_points(run, name, against, log) for run in runs}
     curves = {run: (x, y) for run, (x, y) in curves.items() if np.isfinite(y).any()}
     if not curves:
@@ -98,7 +130,8 @@ def _panel(runs: Sequence[Run], name: str, against: str, log: bool) -> str:
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     margin = 0.05 * (high - low) or 0.5
     frame = _Frame(max(float(x.max()) for x, _ in curves.values()) or 1, low - margin, high + margin)
-    parts += _axes(frame, against == "iteration", log)
+    ticks = [tick for tick in round_ticks(0, frame.last, 8) if not (against == "iteration" and tick % 1)]
+    parts += _axes(frame, {tick: tick_text(tick, False) for tick in ticks}, log)
     parts += [
         f'<path class="noise" d="M{_LEFT} {frame.down(level)}H{_RIGHT}" stroke="{colour}" stroke-width="1.5" '
         'stroke-dasharray="2 3"/>'
@@ -125,7 +158,7 @@ def _noise_levels(runs: Sequence[Run], log: bool) -> dict[float, str]:
     return levels
 
 
-def _axes(frame: _Frame, whole: bool, log: bool) -> list[str]:
+def _axes(frame: _Frame, ticks: dict[float, str], log: bool) -> list[str]:
     parts = []
     for tick in (log_ticks if log else round_ticks)(frame.low, frame.high):
         level = frame.down(tick)
@@ -133,9 +166,8 @@ def _axes(frame: _Frame, whole: bool, log: bool) -> list[str]:
         parts.append(f'<text x="{_LEFT - 6}" y="{level + 4:.1f}" text-anchor="end">{tick_text(tick, log)}</text>')
     parts.append(f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="#888"/>')
     return parts + [
-        f'<text x="{frame.across(tick)}" y="{_BOTTOM + 16}" text-anchor="middle">{tick_text(tick, False)}</text>'
-        for tick in round_ticks(0, frame.last, 8)
-        if not (whole and tick % 1)
+        f'<text x="{frame.across(tick)}" y="{_BOTTOM + 16}" text-anchor="middle">{text}</text>'
+        for tick, text in ticks.items()
     ]
 
 

@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from html import escape
 from importlib import metadata
 
-from deblur_core.compare.chart import curves_svg, upper_curve
+from deblur_core.compare.chart import curves_svg, sweep_svg, upper_curve
+from deblur_core.compare.sweep import points_table
 from deblur_core.compare.table import colour_of, table_texts
 from deblur_core.compare.views import fitted
 from deblur_core.numerics.arrays import Array
 from deblur_core.numerics.display import Levels, as_plane, thumbnail, usual_levels
 from deblur_core.plugin.registry import BUILT_IN
 from deblur_core.project.case import Run
+from deblur_core.project.records import Point
 
 _SIDE = 900
 _STYLE = """
@@ -39,7 +41,24 @@ def _figure(data: Array, run: Run, levels: Levels, caption: str, colour: str = "
     )
 
 
-def report_html(runs: Sequence[Run], title: str, failures: Sequence[str] = ()) -> bytes:
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    lines = [
+        "".join(f"<{tag}>{escape(text)}</{tag}>" for text in row)
+        for row, tag in zip(rows, ["th", *["td"] * len(rows)], strict=False)
+    ]
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def _sweep(points: Sequence[Point]) -> str:
+    rows = [
+        [f"{cell:.4g}" if isinstance(cell, float | int) else cell or "" for cell in row] for row in points_table(points)
+    ]
+    return f"<h2>Sweep of {escape(points[0].name)}</h2>{sweep_svg(points)}{_table(rows)}"
+
+
+def report_html(
+    runs: Sequence[Run], title: str, failures: Sequence[str] = (), sweeps: Sequence[Sequence[Point]] = ()
+) -> bytes:
     """`failures` tell of the methods that gave no run."""
     figures: list[str] = []
     shown: list[object] = []
@@ -51,18 +70,16 @@ def report_html(runs: Sequence[Run], title: str, failures: Sequence[str] = ()) -
             figures.append(_figure(case.picture.data, run, levels, "Input"))
             figures += [] if case.truth is None else [_figure(case.truth, run, levels, "Truth")]
         figures.append(_figure(run.result.image, run, levels, run.name, colour_of(run)))
-    heading, *body = table_texts(runs)
-    rows = ["".join(f"<td>{escape(text)}</td>" for text in row) for row in body]
     notes = [f"<li>{escape(run.name)}: {escape(note)}</li>" for run in runs for note in run.result.notes]
     notes += [f"<li>{escape(failure)}</li>" for failure in failures]
     page = f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style></head>
 <body><h1>{escape(title)}</h1>
 <section>{"".join(figures)}</section>
-<table><tr>{"".join(f"<th>{column}</th>" for column in heading)}</tr>
-{"".join(f"<tr>{row}</tr>" for row in rows)}</table>
+{_table(table_texts(runs)) if runs else ""}
 <ul>{"".join(notes)}</ul>
-{curves_svg(runs, [upper_curve(runs), "residual"])}
+{curves_svg(runs, [upper_curve(runs), "residual"]) if runs else ""}
+{"".join(map(_sweep, sweeps))}
 <p>Made with Deblur {escape(metadata.version(BUILT_IN))}. noise_sigma is in the picture's units.</p>
 </body></html>
 """

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.parameters import Parameter, parameters
 from deblur_core.plugin.registry import REGISTRY
 from deblur_core.project.case import Case, simulated
+from deblur_core.project.records import Point
 from deblur_core.run.method import DENOISER, Method
 from deblur_core.run.settings import Settings
 
@@ -25,20 +26,15 @@ _OF_THE_RUN = (
 _ADDED_NOISE = Parameter(ADDED_NOISE, "number", 0.01, "Noise added to the blurred truth; 0.01 is 1%", False, 0, 1)
 
 
-@dataclass(frozen=True)
-class Point:
-    """One run of a sweep. `settings` are as they were before the value was put in."""
-
-    settings: Settings
-    name: str
-    value: float
-    scores: dict[str, float]
-
-
 def points_csv(points: Sequence[Point]) -> bytes:
+    return csv_bytes(points_table(points))
+
+
+def points_table(points: Sequence[Point]) -> list[list[Cell]]:
+    """The heading, and then a row for each point."""
     names = list(points[0].scores)
     rows: list[list[Cell]] = [[point.settings.label, point.value, *map(point.scores.get, names)] for point in points]
-    return csv_bytes([["method", points[0].name, *names], *rows])
+    return [["method", points[0].name, *names], *rows]
 
 
 def sweepable(case: Case, settings: Settings) -> list[Parameter]:

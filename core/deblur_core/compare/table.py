@@ -25,6 +25,7 @@ COLUMNS = (
     "Why it stopped",
 )
 PAPER = COLUMNS.index("Paper")
+STAND_IN = "was not found and has a stand-in, so figures differ from the paper's."  # after the name of a file
 _FORMATS = {"Seconds": ".2f", "Error": ".4f", "PSNR": ".2f", "SSIM": ".3f"}
 
 Cell = str | float | None
@@ -33,6 +34,10 @@ Value = TypeVar("Value", bound=Cell)
 
 def colour_of(run: Run) -> str:
     return PALETTE[run.colour % len(PALETTE)]
+
+
+def has_stand_in(run: Run) -> bool:
+    return any(note.endswith(STAND_IN) for note in run.result.notes)
 
 
 def cells(run: Run) -> tuple[Cell, ...]:
@@ -49,7 +54,7 @@ def cells(run: Run) -> tuple[Cell, ...]:
         result.iterations,
         result.seconds,
         *scores,
-        run.paper.beside(run.scores) if run.paper else "",
+        run.paper.beside(run.scores) + " (stand-in)" * has_stand_in(run) if run.paper else "",
         result.stop_reason,
     )
 

@@ -1,26 +1,31 @@
 """Choosing a method: the plugins, their parameters, and which of them suit a picture."""
 
 from deblur_core.compare.comparison import PRESETS, method_settings
-from deblur_core.plugin.parameters import Parameter, parameters
+from deblur_core.plugin.contract import DEFAULT_SOLVER
+from deblur_core.plugin.parameters import Parameter, configure, parameters
 from deblur_core.plugin.registry import BASES, BUILT_IN, REGISTRY, Entry, Kind
 from deblur_core.plugin.values import from_text, plain
+from deblur_core.project.naming import plugin_title
 from deblur_core.run.method import DENOISER, refusal
 from deblur_core.run.stale import current_params, current_settings
 
 __all__ = [
     "BASES",
     "BUILT_IN",
+    "DEFAULT_SOLVER",
     "DENOISER",
     "PRESETS",
     "REGISTRY",
     "Entry",
     "Kind",
     "Parameter",
+    "configure",
     "current_params",
     "current_settings",
     "from_text",
     "method_settings",
     "parameters",
     "plain",
+    "plugin_title",
     "refusal",
 ]

@@ -2,7 +2,10 @@
 
 from deblur_core.control import Cancelled, Control, cancelled, checkpoint, controlled_by, report, stage
 from deblur_core.errors import describe
+from deblur_core.project.automatic import automatic_psf_value, automatic_values, values_used
 from deblur_core.project.case import UNFINISHED, Case, Run, Task, execute
+from deblur_core.project.cropping import cropped
+from deblur_core.project.glance import Glance, glance, steps_for, telling_region
 from deblur_core.project.preview import as_for_the_whole, preview_region
 from deblur_core.project.recipes import as_command, as_python
 from deblur_core.project.revising import continued, obstacle, rescored, rewound
@@ -17,6 +20,7 @@ __all__ = [
     "Cancelled",
     "Case",
     "Control",
+    "Glance",
     "Run",
     "Settings",
     "Snapshots",
@@ -24,16 +28,23 @@ __all__ = [
     "as_command",
     "as_for_the_whole",
     "as_python",
+    "automatic_psf_value",
+    "automatic_values",
     "cancelled",
     "checkpoint",
     "continued",
     "controlled_by",
+    "cropped",
     "describe",
     "execute",
+    "glance",
     "obstacle",
     "preview_region",
     "report",
     "rescored",
     "rewound",
     "stage",
+    "steps_for",
+    "telling_region",
+    "values_used",
 ]

@@ -2,7 +2,17 @@
 
 from deblur_core.compare.chart import FILTERED, curve_marks, curve_points, curve_title, curves_svg, upper_curve
 from deblur_core.compare.report import report_html
-from deblur_core.compare.table import COLUMNS, PALETTE, PAPER, cell_text, cells, colour_of, curves_csv, table_csv
+from deblur_core.compare.table import (
+    COLUMNS,
+    PALETTE,
+    PAPER,
+    cell_text,
+    cells,
+    colour_of,
+    curves_csv,
+    has_stand_in,
+    table_csv,
+)
 from deblur_core.compare.ticks import log_ticks, tick_text
 from deblur_core.compare.views import VIEWS, Subject, derive, fitted
 from deblur_core.numerics.arrays import Array, Window, size_text
@@ -14,10 +24,11 @@ from deblur_core.numerics.display import (
     close_up,
     line_profile,
     psf_thumbnail,
+    thumbnail,
     to_bytes,
     usual_levels,
 )
-from deblur_core.project.naming import depth_name, extent, plane_name
+from deblur_core.project.naming import blur_in_words, depth_name, extent, plane_name
 
 __all__ = [
     "COLUMNS",
@@ -32,6 +43,7 @@ __all__ = [
     "Subject",
     "Window",
     "as_plane",
+    "blur_in_words",
     "cell_text",
     "cells",
     "close_up",
@@ -45,6 +57,7 @@ __all__ = [
     "derive",
     "extent",
     "fitted",
+    "has_stand_in",
     "line_profile",
     "log_ticks",
     "plane_name",
@@ -52,6 +65,7 @@ __all__ = [
     "report_html",
     "size_text",
     "table_csv",
+    "thumbnail",
     "tick_text",
     "to_bytes",
     "upper_curve",

@@ -67,8 +67,11 @@ class RunDefinition(_Definition):
 
 
 class Experiment(_Definition):
+    """A table or figure. `shows` says what to look for in it, and `note` how it departs from the paper."""
+
     name: str
     title: str
+    shows: str
     note: str = ""
     score: Score = "relative_error"
     problems: tuple[ProblemDefinition, ...]

@@ -1,5 +1,6 @@
 """Building an experiment's test problems."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,6 +43,12 @@ def _locate(folder: Path | None, name: str) -> str | None:
     return f"{found}{colon}{key}" if found else None
 
 
+def missing_files(definitions: Iterable[ProblemDefinition], folder: Path | None) -> tuple[str, ...]:
+    """Those that will have a stand-in."""
+    names = dict.fromkeys(name.partition(":")[0] for each in definitions for name in (each.picture, each.psf_file))
+    return tuple(name for name in names if name and not _locate(folder, name))
+
+
 def _stand_in(definition: ProblemDefinition) -> Array:
     from PIL import Image, ImageOps
 
@@ -55,8 +62,7 @@ def build(definition: ProblemDefinition, folder: Path | None) -> Setup:
         made = observe(Matrix(matrix), signal, "gaussian", definition.level, 0)
         return Setup(Case(Picture(made.observed), matrix, made.truth), Settings(noise_sigma=made.sigma))
     picture, psf_file = _locate(folder, definition.picture), _locate(folder, definition.psf_file)
-    wanted = ((definition.picture, picture), (definition.psf_file, psf_file))
-    missing = tuple(dict.fromkeys(name.partition(":")[0] for name, found in wanted if name and not found))
+    missing = missing_files([definition], folder)
     spec = None if psf_file else PsfSpec.parse(definition.psf)
     psf = spec.render() if spec else read_psf(psf_file or "")
     truth = (read_image(picture).pixels if picture else _stand_in(definition)).astype(np.float64)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from deblur_core.compare.table import STAND_IN
 from deblur_core.control import checkpoint, stage
 from deblur_core.errors import DeblurError
 from deblur_core.experiments.definitions import Experiment, RunDefinition
@@ -42,10 +43,7 @@ def trials(experiment: Experiment, folder: Path | None, advice: str = "") -> Ite
         setup = build(problem, folder)
         for number, row in enumerate(experiment.runs, index * len(experiment.runs)):
             name = row.label + (f", {problem.name}" if len(experiment.problems) > 1 else "")
-            notes = [
-                f"{file} was not found and has a stand-in, so figures differ from the paper's."
-                for file in setup.missing
-            ]
+            notes = [f"{file} {STAND_IN}" for file in setup.missing]
             notes += [advice] if advice and setup.missing else []
             if chosen := [*row.oracle, *["the stopping iteration"] * row.best_iterate]:
                 name += " (oracle)"

@@ -11,6 +11,9 @@ _SAMPLES = 1 << 21  # enough to find the bulk of the values
 _LITTLE = 1 / 3  # of the range: 14-bit data is within it, and a 16-bit photograph hardly ever
 _DARK = 1 / 16  # a mean below this share of white looks black
 _OVERSHOOT = 0.05  # a smaller share of negative values is a restoration's ringing, not data
+# Ringing and burnt-out lights pass an 8-bit picture's black and white, as they do on screen, and nobody misses them.
+# Clipping is told once it amounts to a quarter of the picture losing this many levels.
+_PLAIN_LOSS, _MUCH = 8, 0.25
 _OUTLIER = 8  # times the bulk's top
 
 
@@ -79,6 +82,7 @@ def quantise(
         return data, []
     out = np.empty(data.shape, target)
     clipped = undefined = 0
+    lost = 0.0
     step = max(1, _ROWS // data[0].size)
     for start in range(0, len(data), step):
         part = data[start : start + step].astype(np.float64)
@@ -89,19 +93,23 @@ def quantise(
         undefined += int(np.sum(missing := np.isnan(part)))
         part[missing] = 0
         np.rint(part, out=part)
-        clipped += int(np.count_nonzero((part < limits.min) | (part > limits.max)))
+        beyond = part[(part < limits.min) | (part > limits.max)]
+        clipped += beyond.size
+        lost += (
+            np.inf
+            if np.isinf(beyond).any()
+            else float(np.abs(beyond - beyond.clip(limits.min, limits.max)).clip(max=_PLAIN_LOSS).sum())
+        )
         out[start : start + step] = part.clip(limits.min, np.nextafter(limits.max + 1.0, 0))
     notes = []
     if span is not None and scaled:
         how = "along a square-root curve, so that faint parts show" if root else "to fit the format"
         notes.append(f"Values were scaled from {span[0]:.6g}..{span[1]:.6g} to 0..{limits.max} {how}.")
-    if clipped:
-        low, high = finite_extremes(data)
+    if clipped and (scaled or target != np.uint8 or lost > _PLAIN_LOSS * _MUCH * data.size):
         kept = f"{span[0]:.6g}..{span[1]:.6g}" if span is not None and scaled else f"{limits.min}..{limits.max}"
         notes.append(
             f"{_values(clipped)} ({_share(clipped / data.size)}) {'was' if clipped == 1 else 'were'} clipped to "
-            f"{kept}; the picture ran from {low:.6g} to {high:.6g}. "
-            "Floating-point TIFF or FITS keeps every value."
+            f"{kept}; floating-point TIFF or FITS keeps every value."
         )
     if undefined:
         notes.append(f"{_values(undefined)} {'was' if undefined == 1 else 'were'} NaN, and written as 0.")

@@ -31,6 +31,7 @@ class Traits:
 
     Attributes:
         contract: The version of the plugin contract that it needs.
+        title: What the window calls it, beside its name.
         family: The heading that it is listed under.
         use: One line on when to use it.
         basic: The fields that the window shows outside "Advanced".
@@ -47,6 +48,7 @@ class Traits:
     """
 
     contract: int = 1
+    title: str = ""
     family: str = "Other"
     use: str = ""
     basic: tuple[str, ...] = ()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from deblur_core.errors import DeblurError
 from deblur_core.io import npy
@@ -18,10 +18,11 @@ from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Run
 from deblur_core.project.paper import Published
+from deblur_core.project.records import Point, Viewpoint
 from deblur_core.run.restore import Result
 from deblur_core.run.settings import Settings
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".deblur"
 _INDEX = "project.json"
 _MAX_INDEX_BYTES = 256 * 2**20
@@ -33,6 +34,8 @@ class Project:
     case: Case
     settings: Settings = field(default_factory=Settings)
     runs: list[Run] = field(default_factory=list)
+    sweeps: list[list[Point]] = field(default_factory=list)
+    view: Viewpoint | None = None
 
 
 class _Record(BaseModel):
@@ -81,6 +84,8 @@ class _Index(_Record):
     case: _Case
     settings: Settings
     runs: list[_Run]
+    sweeps: list[list[Point]] = Field(default_factory=list)
+    view: Viewpoint | None = None
 
 
 def _number(thing: Any, things: list[Any]) -> Any:
@@ -130,7 +135,9 @@ def save_project(path: Path, project: Project) -> None:
         _Picture(data=_number(p.data, arrays), axes=p.axes, alpha=_number(p.alpha, arrays), metadata=p.metadata)
         for p in pictures
     ]
-    index = _Index(pictures=stored, case=case, settings=project.settings, runs=runs)
+    index = _Index(
+        pictures=stored, case=case, settings=project.settings, runs=runs, sweeps=project.sweeps, view=project.view
+    )
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         _check_total(sum(array.nbytes + 4096 for array in arrays))
         archive.writestr(_INDEX, index.model_dump_json(indent=1), zipfile.ZIP_DEFLATED)
@@ -239,4 +246,10 @@ def load_project(path: Path) -> Project:
                 record.paper,
             )
 
-        return Project(case(index.case), index.settings, [run(record) for record in index.runs])
+        return Project(
+            case(index.case),
+            index.settings,
+            [run(record) for record in index.runs],
+            [points for points in index.sweeps if points],
+            index.view,
+        )

@@ -9,7 +9,7 @@ from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Shape, size_text
 from deblur_core.plugin.parameters import parameters
 from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.plugin.registry import REGISTRY
+from deblur_core.plugin.registry import REGISTRY, Entry
 from deblur_core.project.case import Case
 
 _AXES = {"T": "time", "Z": "depth", "C": "channel"}
@@ -38,6 +38,26 @@ def _model_name(spec: PsfSpec) -> str:
     return str(
         PsfSpec(model=spec.model, params={k: f"{v:.4g}" if isinstance(v, float) else v for k, v in values.items()})
     )
+
+
+def plugin_title(entry: Entry) -> str:
+    """Its title, and its name too unless the title spells that."""
+    title = entry.plugin.traits.title
+    spelt = title.lower().replace(" ", "-") == entry.name
+    return title if spelt else f"{title} ({entry.name})" if title else entry.name
+
+
+def blur_in_words(case: Case) -> str:
+    """For someone who has never heard of a PSF."""
+    if case.psf is None:
+        return "Not known yet. Restore finds it."
+    if case.psf.size == 1:
+        return "None. The picture is left as it is."
+    if case.spec:
+        model, _, numbers = _model_name(case.spec).partition(":")
+        return f"{model.capitalize()}: {numbers.replace('=', ' ').replace(',', ', ')}".removesuffix(": ")
+    origin = {"": "Measured", "auto": "Found in the picture"}.get(case.psf_source, PurePath(case.psf_source).name)
+    return f"{origin}, {extent(case.psf.shape)}"
 
 
 def extent(shape: Shape) -> str:

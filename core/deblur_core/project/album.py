@@ -1,0 +1,62 @@
+"""Several photos that are open together."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from deblur_core.estimate.estimate import Estimate
+from deblur_core.io.reading import split_source
+from deblur_core.io.writing import output_name
+from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case, Run
+from deblur_core.project.opening import open_case
+from deblur_core.run.settings import Settings
+
+BUDGET_MB = 1024
+
+
+@dataclass(eq=False)
+class Photo:
+    """A file and the work done on it.
+
+    Attributes:
+        case: None until it has been opened.
+        blur: A PSF and its model, which were handed to it and are yet to be put in its case.
+        wanted: It is to be restored, if it has no run.
+        fault: Why it could not be opened, restored or saved.
+    """
+
+    source: str
+    case: Case | None = None
+    settings: Settings = field(default_factory=Settings)
+    runs: list[Run] = field(default_factory=list)
+    estimate: Estimate | None = None
+    blur: tuple[Array, PsfSpec | None] | None = None
+    wanted: bool = False
+    saved: bool = False
+    fault: str = ""
+
+    @property
+    def name(self) -> str:
+        return split_source(self.source)[0].name
+
+    def opened(self) -> Case:
+        case = self.case or open_case(self.source)
+        return replace(case, psf=self.blur[0], spec=self.blur[1], psf_source="") if self.blur else case
+
+    def free_path(self, folder: Path) -> Path:
+        """A name for its result that replaces no file."""
+        stem, suffix = output_name(split_source(self.source)[0])
+        endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+        return next(path for ending in endings if not (path := folder / f"{stem}-sharp{ending}{suffix}").exists())
+
+
+def shed_results(photos: Sequence[Photo], budget_mb: float = BUDGET_MB) -> None:
+    """Beyond the budget, later photos keep only their blur and settings, which make their one result again."""
+    held = 0
+    for photo in photos:
+        held += sum(run.result.image.nbytes for run in photo.runs)
+        if held > budget_mb * 2**20 and len(photo.runs) == 1 and photo.runs[0].asked == photo.settings:
+            photo.runs, photo.wanted = [], True

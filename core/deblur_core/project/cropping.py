@@ -1,0 +1,66 @@
+"""Cutting a picture down, with all that belongs to it."""
+
+from dataclasses import replace
+
+from deblur_core.io.metadata.left_out import GAIN_MAP
+from deblur_core.io.picture import Metadata, Picture
+from deblur_core.numerics.arrays import Array, Window
+from deblur_core.project.case import Case, Run, score
+
+_JPEG_PERIOD = 16  # pixels after which JPEG's brightness and colour blocks line up again
+
+
+def cropped(case: Case, runs: list[Run], region: Window) -> tuple[Case, list[Run]]:
+    """The case and its runs within `region`. Runs of other pictures of its size, such as its planes, are cut too."""
+    pictures: dict[Picture, Picture] = {}
+
+    def cut_case(whole: Case) -> Case:
+        picture = whole.picture
+        if picture not in pictures:
+            pictures[picture] = _cut_picture(picture, region)
+        truth, noiseless = (_cut(data, picture, region) for data in (whole.truth, whole.noiseless))
+        return replace(whole, picture=pictures[picture], truth=truth, noiseless=noiseless, source="", truth_source="")
+
+    def cut_run(run: Run) -> Run:
+        if run.case.picture.pixels.shape != case.picture.pixels.shape:
+            return run
+        part, image = cut_case(run.case), _cut(run.result.image, run.case.picture, region)
+        assert image is not None
+        return replace(run, case=part, result=replace(run.result, image=image), scores=score(part, image), paper=None)
+
+    return cut_case(case), [cut_run(run) for run in runs]
+
+
+def _cut(data: Array | None, picture: Picture, region: Window) -> Array | None:
+    return None if data is None else data[(*[slice(None)] * len(picture.axes), *region)].copy()
+
+
+def _cut_picture(picture: Picture, region: Window) -> Picture:
+    return replace(
+        picture,
+        pixels=picture.pixels[region].copy(),
+        stack=_cut(picture.stack, picture, region),
+        alpha=_cut(picture.alpha, picture, region),
+        metadata=_moved(picture.metadata, region, len(picture.pixels)),
+    )
+
+
+def _moved(metadata: Metadata, region: Window, height: int) -> Metadata:
+    """What is tied to positions follows the new corner, or is named as left out."""
+    rows, columns = region
+    if compression := metadata.compression:
+        row, column = compression.block_origin
+        origin = (row - rows.start) % _JPEG_PERIOD, (column - columns.start) % _JPEG_PERIOD
+        metadata = replace(metadata, compression=replace(compression, block_origin=origin))
+    if metadata.gain_map:
+        metadata = replace(metadata, gain_map=None, unread=(*metadata.unread, GAIN_MAP))
+    if metadata.fits_header:
+        from astropy.io import fits
+
+        header = fits.Header.fromstring(metadata.fits_header)
+        shifts = {"CRPIX1": columns.start, "CRPIX2": height - rows.stop if metadata.bottom_up else rows.start}
+        for key in list(header):
+            if key[:6] in shifts and isinstance(header[key], int | float):
+                header[key] -= shifts[key[:6]]
+        metadata = replace(metadata, fits_header=header.tostring())
+    return metadata

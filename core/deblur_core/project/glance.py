@@ -1,0 +1,87 @@
+"""Restoring what is on screen, at the screen's resolution, long before the whole picture is done."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from deblur_core.blur.psf import centre_psf, psf_center
+from deblur_core.estimate.edit import rescale
+from deblur_core.io.picture import Picture
+from deblur_core.numerics.arrays import Array, Window
+from deblur_core.numerics.display import as_plane
+from deblur_core.numerics.regions import detail, spread_windows, with_halo
+from deblur_core.project.case import Case
+from deblur_core.project.preview import preview_region
+from deblur_core.run.settings import Settings
+
+_FIRST_PIXELS = 400_000  # a first view of this size comes well within two seconds; see benchmarks/window.py
+_WORTHWHILE = 2  # times fewer pixels than the next view
+
+
+@dataclass(frozen=True, eq=False)
+class Glance:
+    """A restored region. Its corner is at `origin` in the picture, and each of its pixels covers `step` each way."""
+
+    image: Array
+    origin: tuple[int, int]
+    step: int
+
+
+def steps_for(case: Case, region: Window, zoom: float) -> list[int]:
+    """The steps to glance at, coarsest first. There are none if the whole picture takes hardly longer."""
+    if case.axes != 2 or not (pixels := math.prod(part.stop - part.start for part in region)):
+        return []
+    finest = max(1, round(1 / zoom))
+    first = math.ceil(math.sqrt(pixels / _FIRST_PIXELS))
+    steps = [first, finest] if first**2 >= _WORTHWHILE * finest**2 else [max(first, finest)]
+    whole = math.prod(case.picture.pixels.shape[:2]) * case.picture.plane_count
+    return [step for step in steps if whole > _FIRST_PIXELS and _WORTHWHILE * pixels / step**2 <= whole]
+
+
+def glance(
+    case: Case, settings: Settings, region: Window, step: int, plane: int, show: Callable[[Glance], object]
+) -> Glance:
+    """The region as the whole restoration would look, shrunk `step` times. `show` gets each iterate."""
+    origin = region[0].start, region[1].start
+    if step > 1:
+        case, region = _shrunk_part(case, settings, region, step, plane)
+        noise = settings.noise_sigma and settings.noise_sigma / step
+        settings, plane = settings.updated(psf_center=None, noise_sigma=noise), 0
+    if case.known_psf.size == 1:
+        return Glance(as_plane(case.picture.data, case.picture.colour, plane)[region], origin, step)
+    image = preview_region(case, settings, region, plane, lambda iterate: show(Glance(iterate, origin, step)))
+    return Glance(image, origin, step)
+
+
+def _shrunk_part(case: Case, settings: Settings, region: Window, step: int, plane: int) -> tuple[Case, Window]:
+    """A small case of the region and its surroundings, and where the region lies in that."""
+    psf = centre_psf(case.known_psf, psf_center(case.known_psf, settings.psf_center))
+    wide, _ = with_halo(region, psf.shape)
+    outer = [
+        slice(far.start + (near.start - far.start) % step, far.stop) for near, far in zip(region, wide, strict=True)
+    ]
+    pixels = shrunk(as_plane(case.picture.data, case.picture.colour, plane)[tuple(outer)], step)
+    inner = tuple(
+        slice((near.start - far.start) // step, (near.stop - far.start) // step)
+        for near, far in zip(region, outer, strict=True)
+    )
+    return Case(Picture(pixels), rescale(psf, 1 / step) if psf.size > 1 else psf), inner
+
+
+def shrunk(image: Array, step: int) -> Array:
+    """The mean of each `step` × `step` block, in the image's own type, which tells how it was encoded."""
+    rows, columns = (n // step * step for n in image.shape[:2])
+    bands = image[:rows, :columns].reshape(rows // step, step, columns, *image.shape[2:])
+    summed = bands.sum(axis=1, dtype=np.result_type(image, np.float32))
+    mean = np.sum([summed[:, offset::step] for offset in range(step)], axis=0) / step**2
+    return np.asarray(mean if image.dtype.kind == "f" else np.rint(mean), image.dtype)
+
+
+def telling_region(case: Case, side: int, blur_side: int, plane: int) -> tuple[Window, int]:
+    """The most detailed square that shows a blur of this size, and the step that shrinks it to about `side`."""
+    image = as_plane(case.picture.data, case.picture.colour, plane)
+    step = max(1, min(round(3 * blur_side / side), min(image.shape[:2]) // side))
+    windows = spread_windows(image.shape[:2], (min(side * step, *image.shape[:2]),) * 2, 6)
+    return max(windows, key=lambda window: detail(np.nan_to_num(image[window][::step, ::step]), 2)), step

@@ -1,0 +1,112 @@
+"""The Restore workspace's few controls."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from deblur_core.doors.methods import DEFAULT_SOLVER, REGISTRY, parameters, plugin_title
+from deblur_core.doors.runs import Settings
+from deblur_gui.commands.album import Album
+from deblur_gui.commands.blur import BlurTools
+from deblur_gui.document import Document
+from deblur_gui.panels.advanced import Advanced
+from deblur_gui.panels.automatic import Automatic
+from deblur_gui.panels.blur import BlurPanel
+from deblur_gui.panels.candidates import Candidates
+from deblur_gui.panels.form import Form, split
+from deblur_gui.views.sparkline import Sparkline
+from deblur_gui.widgets import LaneProgress, button, column, configured, plain_label, row, scrolling, section
+
+_MARGIN = 12
+
+
+class RestorePanel(QWidget):
+    """Sections scroll above, and the button and the curves stay below. A new control is one more `add_section`."""
+
+    def __init__(
+        self,
+        document: Document,
+        blur: BlurTools,
+        album: Album,
+        automatic: Automatic,
+        candidates: Candidates,
+        progress: LaneProgress,
+    ) -> None:
+        super().__init__(accessibleName="Restore controls")
+        self.setFixedWidth(max(264, self.fontMetrics().horizontalAdvance("0" * 33)))
+        self._document, self._album, self._automatic = document, album, automatic
+        self.about, self.doubt = plain_label(wrap=True, muted=True), plain_label(wrap=True)
+        self.doubt.setObjectName("warning")
+        self.candidates, self.blur = candidates, BlurPanel(document, blur, titled=False)
+        self.adjust = Advanced("Adjust", self.blur)
+        self.form, self.method = Form(), plain_label(wrap=True, muted=True)
+        self.notes = plain_label(wrap=True, muted=True)
+        self._details = Advanced("What was done", self.notes)
+        self.default = button("Use the default method", lambda: document.change_settings(Settings()))
+        self.apply_to_all, self.save_all = button("Apply to all"), button("Save all…")
+        self.restore = configured(button("Restore"), objectName="primary")
+        self.stop = configured(button("Stop"), objectName="stop", visible=False)
+        self.curves = (
+            Sparkline(document, "relative_change", "Change", "How much each step changes the picture."),
+            Sparkline(document, "residual", "Misfit ‖r‖", "How far the result, blurred again, is from your picture."),
+        )
+
+        sections = QWidget()
+        self._sections = configured(QVBoxLayout(sections), spacing=18)
+        self._sections.setContentsMargins(_MARGIN, _MARGIN, _MARGIN, 0)
+        self._sections.addStretch()
+        self.add_section("Blur", self.about, self.doubt, candidates, self.adjust)
+        self.add_section("Sharpening", self.method, self.form, self.default, self._details)
+        self._photos = self.add_section("All photos", row(self.apply_to_all, self.save_all))
+        foot = column(progress, self.restore, self.stop, row(*self.curves), margin=_MARGIN, spacing=8)
+        layout = configured(QVBoxLayout(self), spacing=0)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(scrolling(sections), 1)
+        layout.addWidget(foot)
+
+        self.form.edited.connect(self._set_parameter)
+        automatic.serve(self.form)
+        for signal in (document.case_changed, document.settings_changed, document.plugins_changed, album.changed):
+            signal.connect(self._refresh)
+        for signal in (document.runs_changed, document.selection_changed):
+            signal.connect(self._show_notes)
+        self._refresh()
+        self._show_notes()
+
+    def add_section(self, title: str, *widgets: QWidget) -> QWidget:
+        made = section(title, *widgets)
+        self._sections.insertWidget(self._sections.count() - 1, made, 0, Qt.AlignmentFlag.AlignTop)
+        return made
+
+    def set_working(self, working: bool) -> None:
+        """Stop takes the place of Restore."""
+        hidden, shown = (self.restore, self.stop) if working else (self.stop, self.restore)
+        hidden.hide()
+        shown.show()
+
+    def _set_parameter(self, name: str, value: object) -> None:
+        self._document.change_settings(self._document.settings.with_params({name: value}), self.form.gesture(name))
+
+    def _show_notes(self) -> None:
+        """They stay while the next result is being made, or the panel would jump under the pointer."""
+        if (run := self._document.selected) is None or not run.in_progress:
+            self.notes.setText(" ".join(run.result.notes) if run else "")
+            self._details.setVisible(bool(self.notes.text()))
+
+    def _refresh(self) -> None:
+        document, settings = self._document, self._document.settings
+        estimate = document.chosen_estimate
+        doubtful = estimate is not None and estimate.verdict == "doubtful"
+        self.about.setText(document.about_the_blur)
+        self.doubt.setText(self.about.text())
+        self.about.setVisible(not doubtful)
+        self.doubt.setVisible(doubtful)
+        entry = next((entry for entry in REGISTRY.usable("solver") if entry.name == settings.solver), None)
+        basic = split(parameters(entry.plugin), entry.plugin.traits.basic)[0] if entry else []
+        self.form.show_values(basic, settings.params)
+        self._automatic.show_used()
+        unusual = settings.solver != DEFAULT_SOLVER or bool(settings.given().keys() - {"params"})
+        name = plugin_title(entry) if entry else f"{settings.solver} (not available)"
+        self.method.setText(f"{name}, as set in Compare.")
+        for widget in (self.method, self.default):
+            widget.setVisible(unusual)
+        self._photos.setVisible(len(self._album.photos) > 1)

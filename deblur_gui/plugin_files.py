@@ -1,0 +1,127 @@
+"""Plugins in single files: they are remembered, and loaded again whenever they are saved."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, QTimer
+
+from deblur_core import DeblurError
+from deblur_core.doors.blurs import PsfSpec
+from deblur_core.doors.methods import REGISTRY, Entry, current_params
+from deblur_gui.document import Document
+from deblur_gui.jobs import Lane
+
+_SWITCHED_OFF, _FILES = "plugins/off", "plugins/files"
+_SETTLE_MS = 250  # an editor may save in several writes
+
+
+def _key(entry: Entry) -> str:
+    return f"{entry.package}/{entry.kind}/{entry.name}"
+
+
+def apply_preferences(preferences: QSettings, entries: Collection[Entry] | None = None) -> None:
+    """Before any plugin is imported, so that one switched off is never run."""
+    off: Any = preferences.value(_SWITCHED_OFF, [], list)
+    for entry in REGISTRY.entries() if entries is None else entries:
+        entry.enabled = _key(entry) not in off
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def _load_files(paths: Collection[Path]) -> tuple[list[Entry], list[DeblurError]]:
+    """One broken file does not hold back the others."""
+    entries, errors = [], []
+    for path in sorted(paths):
+        try:
+            entries += REGISTRY.load_file(path)
+        except DeblurError as error:
+            errors.append(error)
+    return entries, errors
+
+
+class PluginFiles(QObject):
+    def __init__(self, document: Document, preferences: QSettings, lane: Lane) -> None:
+        super().__init__(document)
+        self._document, self._preferences, self._lane = document, preferences, lane
+        stored: Any = preferences.value(_FILES, [], list)
+        self._stamps: dict[Path, tuple[int, int] | None] = dict.fromkeys(map(Path, stored))
+        self._watcher, self._timer = QFileSystemWatcher(self), QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        for signal in (self._watcher.fileChanged, self._watcher.directoryChanged):
+            signal.connect(lambda: self._timer.start())
+        self._timer.timeout.connect(self._load_changed)
+
+    @property
+    def paths(self) -> list[Path]:
+        return list(self._stamps)
+
+    def recall(self) -> None:
+        if self._stamps:
+            self.load(self.paths, asked=False, announce=False)
+
+    def load(self, paths: Collection[Path], asked: bool = True, announce: bool = True) -> None:
+        """Unless the user `asked`, a fault is only told, since its author is busy in an editor."""
+        document = self._document
+        self._stamps |= {path.resolve(): _stamp(path) for path in paths}
+        self._store()
+
+        def done(outcome: tuple[list[Entry], list[DeblurError]]) -> None:
+            entries, errors = outcome
+            apply_preferences(self._preferences, entries)
+            lines = [f"The {e.kind} {e.name} failed to load: {e.error}" for e in entries if e.error]
+            lines += [f"Loaded the {e.kind} {e.name}." for e in entries if announce and not e.error]
+            if lines := lines + [str(error) for error in errors if not asked]:
+                document.told.emit("\n".join(lines))
+            self._redraw_psf(entries)
+            document.plugins_changed.emit()
+            for error in errors if asked else ():
+                document.failed.emit(error)
+
+        self._lane.start(lambda _: _load_files(paths), done)
+
+    def close(self) -> None:
+        self._watcher.blockSignals(True)
+        self._timer.stop()
+
+    def forget(self, path: Path) -> None:
+        self._stamps.pop(path, None)
+        self._store()
+        for entry in REGISTRY.entries():
+            entry.enabled &= entry.file != path
+        self._document.plugins_changed.emit()
+
+    def switch(self, entry: Entry, on: bool) -> None:
+        entry.enabled = on
+        off: Any = self._preferences.value(_SWITCHED_OFF, [], list)
+        self._preferences.setValue(_SWITCHED_OFF, [key for key in off if key != _key(entry)] + [_key(entry)] * (not on))
+        self._document.plugins_changed.emit()
+
+    def _store(self) -> None:
+        """The folders are watched too, since many editors save by putting a new file in the old one's place."""
+        self._preferences.setValue(_FILES, list(map(str, self._stamps)))
+        watched = {*self._watcher.files(), *self._watcher.directories()}
+        if new := {str(each) for path in self._stamps for each in (path, path.parent) if each.exists()} - watched:
+            self._watcher.addPaths(list(new))
+
+    def _load_changed(self) -> None:
+        if self._lane.busy:
+            self._timer.start()
+        elif changed := [path for path, stamp in self._stamps.items() if _stamp(path) not in (stamp, None)]:
+            self.load(changed, asked=False)
+
+    def _redraw_psf(self, loaded: list[Entry]) -> None:
+        """The case holds the PSF as its model drew it before the edit, and that model's old parameters."""
+        document = self._document
+        models = [entry.name for entry in loaded if entry.kind == "psf" and entry.enabled and not entry.error]
+        if (case := document.case) and (spec := case.spec) and spec.model in models:
+            params = current_params("psf", spec.model, spec.params, check_values=True)
+            try:
+                document.set_case(case.with_spec(PsfSpec(model=spec.model, params=params)))
+            except DeblurError as error:
+                document.failed.emit(error)

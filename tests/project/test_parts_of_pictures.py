@@ -1,0 +1,51 @@
+"""Glances, crops and albums."""
+
+import numpy as np
+from astropy.io import fits
+from astropy.wcs import WCS
+from skimage.transform import downscale_local_mean
+
+from deblur_core import Picture, read_image, write_image
+from deblur_core.project.album import Photo, shed_results
+from deblur_core.project.case import Case, Run, Task
+from deblur_core.project.cropping import cropped
+from deblur_core.project.glance import glance, steps_for
+from deblur_core.run.settings import Settings
+from helpers import problem
+
+
+def test_a_shrunk_glance_is_nearer_the_shrunk_truth_than_the_input_is():
+    made, psf = problem("motion:length=15,angle=30", 200)
+    region = np.s_[31:151, 40:160]
+    seen = glance(Case(Picture(made.observed), psf), Settings(solver="tv"), region, 3, 0, lambda _: None)
+    truth, blurred = (downscale_local_mean(image[region], 3) for image in (made.truth, made.observed))
+    assert seen.origin == (31, 40)
+    assert np.linalg.norm(seen.image - truth) < 0.6 * np.linalg.norm(blurred - truth)
+
+
+def test_glances_go_from_coarse_to_the_screens_resolution_and_spare_small_pictures():
+    large, small = (Case(Picture(np.broadcast_to(0.0, shape))) for shape in ((3000, 4000), (400, 600)))
+    assert steps_for(large, np.s_[0:3000, 0:4000], 0.5) == [6, 2]
+    assert steps_for(large, np.s_[0:500, 0:700], 1) == [1]
+    assert steps_for(small, np.s_[0:400, 0:600], 1.5) == []
+
+
+def test_a_cropped_star_keeps_its_place_on_the_sky(tmp_path):
+    frame = np.zeros((40, 50), np.float32)
+    frame[12, 30] = 1
+    sky = {"CTYPE1": "RA---TAN", "CTYPE2": "DEC--TAN", "CRPIX1": 5.0, "CRPIX2": 7.0, "CDELT1": 0.01, "CDELT2": 0.01}
+    fits.writeto(tmp_path / "whole.fits", frame, fits.Header(sky))
+    case, _ = cropped(Case(read_image(tmp_path / "whole.fits")), [], np.s_[8:35, 20:45])
+    write_image(tmp_path / "part.fits", case.picture)
+    places = []
+    for name in ("whole", "part"):
+        data, header = fits.getdata(tmp_path / f"{name}.fits", header=True, memmap=False)
+        places.append(WCS(header, fix=False).array_index_to_world_values(*np.argwhere(data)[0]))
+    np.testing.assert_allclose(*places)
+
+
+def test_results_beyond_the_budget_are_shed_to_be_made_again():
+    case = Case(Picture(np.zeros((256, 512))))
+    photos = [Photo(name, case, runs=[Run.pending(Task(case, Settings()))]) for name in "abc"]
+    shed_results(photos, budget_mb=2)
+    assert [(len(photo.runs), photo.wanted) for photo in photos] == [(1, False), (1, False), (0, True)]
