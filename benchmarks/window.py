@@ -10,10 +10,12 @@ from common import best_times, large_scene, photograph, shake
 from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
+from skimage import data
 
-from deblur_core import Picture, degrade
+from deblur_core import Picture, degrade, metrics
 from deblur_core.project.case import Case, Task, execute
 from deblur_core.project.opening import warm_up
+from deblur_core.project.sketch import sketch
 from deblur_core.run.settings import Settings
 from deblur_gui.window import Window
 
@@ -72,6 +74,16 @@ def first_views(window):
         wait_for(lambda: not window.busy)
 
 
+def sketches():
+    """The mean gain of the one-step sketch on simulated photos, for several values of its one constant."""
+    scenes = [np.float32(picture() / 255) for picture in (data.astronaut, data.coffee, data.chelsea)]
+    shots = [(psf, *photograph(scene, psf, 1.3)) for scene in scenes for psf in (shake(11), shake(25), shake(41))]
+    cases = [(psf, np.array(Image.open(file)) / 255, truth) for psf, file, truth in shots]
+    for caution in (0.003, 0.01, 0.03, 0.1, 0.3):
+        gains = [metrics.isnr(sketch(seen, psf, caution).clip(0, 1), truth, seen) for psf, seen, truth in cases]
+        print(f"A sketch with caution {caution} gains {np.mean(gains):.2f} dB, and at least {min(gains):.2f}")
+
+
 def wait_for(condition):
     while not condition():
         loop = QEventLoop()
@@ -92,6 +104,7 @@ def main(folder):
     case = Case(Picture(made.observed), shake(), made.truth)
     window = Window(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat))
     window.show()
+    sketches()
     first_views(window)
     window.document.set_workspace("Compare")
     window.files.show_case(case, "Benchmark")

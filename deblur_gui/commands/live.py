@@ -7,7 +7,8 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from deblur_core import DeblurError
-from deblur_core.doors.runs import Run, as_for_the_whole, glance, steps_for
+from deblur_core.doors.runs import Case, Run, as_for_the_whole, first_views, step_for
+from deblur_core.doors.showing import Array, Window
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.commands.restoring import Restoring
 from deblur_gui.document import RESTORE, Document
@@ -31,6 +32,7 @@ class Live(QObject):
         self._case, self._settings = document.case, document.settings
         self._due = False  # the whole picture is yet to be started
         self._run: Run | None = None
+        self._glanced: tuple[Array | None, Window] = None, ()
         self._waiting: list[Callable[[], object]] = []
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._glance)
@@ -134,17 +136,24 @@ class Live(QObject):
         region, plane = window_of(canvas.area, case.picture.pixels.shape), document.plane
         settings, show = as_for_the_whole(document.settings, case, document.runs), self._viewer.show_glance
 
-        def work(job: Job) -> None:
-            for step in steps:
-                made = glance(case, settings, region, step, plane, lambda frame: job.publish(partial(show, frame)))
-                job.post(partial(show, made))
+        rough = not self._shows_this_blur(case, region)
 
-        if steps := steps_for(case, region, canvas.magnification):
-            self.lane.start(work)
+        def work(step: int, job: Job) -> None:
+            first_views(case, settings, region, step, plane, lambda view: job.publish(partial(show, view)), rough)
+
+        if step := step_for(case, region, canvas.magnification):
+            self._glanced = case.psf, region
+            self.lane.start(partial(work, step))
         else:
             self.lane.abandon()
             show(None)
             self._go_on()
+
+    def _shows_this_blur(self, case: Case, region: Window) -> bool:
+        """Whether the screen already holds something better than a sketch."""
+        run, (psf, glanced) = self._document.selected, self._glanced
+        finished = run is not None and run.case.psf is case.psf and not run.stopped_early
+        return finished or (self._viewer.has_glance and psf is case.psf and glanced == region)
 
     def _go_on(self) -> None:
         """Also after a glance that failed: the whole picture's run then says why."""

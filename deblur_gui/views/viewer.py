@@ -100,6 +100,10 @@ class Viewer(QWidget):
         self.mode.choose(mode)
         self.refresh()
 
+    @property
+    def has_glance(self) -> bool:
+        return self._glance is not None
+
     def show_glance(self, glance: Glance | None) -> None:
         """A quick restoration of what is in view, to stand in for the result until that is complete."""
         if glance is not self._glance:
@@ -131,7 +135,7 @@ class Viewer(QWidget):
         pair = [(Shown(BEFORE, None), before[1])]
         if after is None or (self._flipped and self.mode.value != SIDE_BY_SIDE):
             return pair
-        pair.append(pair[0] if self._flipped else (Shown(AFTER, None), after[1]))
+        pair.append(pair[0] if self._flipped else (Shown(AFTER + " (preview)" * self.has_glance, None), after[1]))
         return pair[1:] if self.mode.value == SINGLE else pair
 
     def subject(self, source: Run | str) -> tuple[Shown, Subject] | None:

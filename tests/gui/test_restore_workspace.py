@@ -73,7 +73,7 @@ def test_a_moved_control_restores_by_itself_replaces_the_result_and_is_undone(pl
 
 
 def test_what_is_on_screen_comes_first_and_is_like_the_whole(plain, monkeypatch):
-    monkeypatch.setattr(glance, "_FIRST_PIXELS", 3000)
+    monkeypatch.setattr(glance, "_SMALL", 3000)
     plain.show_problem(size=160)
     plain.canvas.look_at(QRectF(60, 50, 45, 30))
     seen, show = [], plain.window.viewer.show_glance

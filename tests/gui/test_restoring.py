@@ -136,7 +136,7 @@ def test_a_window_whose_plugin_hangs_can_save_and_quit(app, tmp_path, monkeypatc
 
 
 def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monkeypatch):
-    monkeypatch.setattr(glance, "_FIRST_PIXELS", 1000)
+    monkeypatch.setattr(glance, "_SMALL", 1000)
     choose = random.Random(7)
     app = open_window()
     app.show_problem()

@@ -1,17 +1,19 @@
 """Glances, crops and albums."""
 
 import numpy as np
+import pytest
 from astropy.io import fits
 from astropy.wcs import WCS
 from skimage.transform import downscale_local_mean
 
-from deblur_core import Picture, read_image, write_image
+from deblur_core import Picture, metrics, read_image, write_image
 from deblur_core.project.album import Photo, shed_results
 from deblur_core.project.case import Case, Run, Task
 from deblur_core.project.cropping import cropped
-from deblur_core.project.glance import glance, steps_for
+from deblur_core.project.glance import glance, step_for
+from deblur_core.project.sketch import sketch
 from deblur_core.run.settings import Settings
-from helpers import problem
+from helpers import problem, shake
 
 
 def test_a_shrunk_glance_is_nearer_the_shrunk_truth_than_the_input_is():
@@ -23,11 +25,18 @@ def test_a_shrunk_glance_is_nearer_the_shrunk_truth_than_the_input_is():
     assert np.linalg.norm(seen.image - truth) < 0.6 * np.linalg.norm(blurred - truth)
 
 
-def test_glances_go_from_coarse_to_the_screens_resolution_and_spare_small_pictures():
+def test_a_glance_has_the_screens_resolution_and_small_pictures_need_none():
     large, small = (Case(Picture(np.broadcast_to(0.0, shape))) for shape in ((3000, 4000), (400, 600)))
-    assert steps_for(large, np.s_[0:3000, 0:4000], 0.5) == [6, 2]
-    assert steps_for(large, np.s_[0:500, 0:700], 1) == [1]
-    assert steps_for(small, np.s_[0:400, 0:600], 1.5) == []
+    assert [step_for(large, np.s_[0:3000, 0:4000], zoom) for zoom in (0.24, 0.5)] == [4, 3]
+    assert step_for(large, np.s_[0:500, 0:700], 3) == 1
+    assert step_for(small, np.s_[0:400, 0:600], 1.5) is None
+
+
+@pytest.mark.parametrize(("level", "least"), [(0.002, 3), (0.05, 1)])
+@pytest.mark.parametrize("name", ["camera", "astronaut"])
+def test_a_sketch_sharpens_clean_and_noisy_pictures(name, level, least):
+    made, psf = problem(shake(), 200, name, level=level)
+    assert metrics.isnr(sketch(made.observed, psf), made.truth, made.observed) > least
 
 
 def test_a_cropped_star_keeps_its_place_on_the_sky(tmp_path):

@@ -5,7 +5,7 @@ from deblur_core.errors import describe
 from deblur_core.project.automatic import automatic_psf_value, automatic_values, values_used
 from deblur_core.project.case import UNFINISHED, Case, Run, Task, execute
 from deblur_core.project.cropping import cropped
-from deblur_core.project.glance import Glance, glance, steps_for, telling_region
+from deblur_core.project.glance import Glance, first_views, glance, step_for, telling_region
 from deblur_core.project.preview import as_for_the_whole, preview_region
 from deblur_core.project.recipes import as_command, as_python
 from deblur_core.project.revising import continued, obstacle, rescored, rewound
@@ -37,6 +37,7 @@ __all__ = [
     "cropped",
     "describe",
     "execute",
+    "first_views",
     "glance",
     "obstacle",
     "preview_region",
@@ -44,7 +45,7 @@ __all__ = [
     "rescored",
     "rewound",
     "stage",
-    "steps_for",
+    "step_for",
     "telling_region",
     "values_used",
 ]

@@ -14,10 +14,12 @@ from deblur_core.numerics.display import as_plane
 from deblur_core.numerics.regions import detail, spread_windows, with_halo
 from deblur_core.project.case import Case
 from deblur_core.project.preview import preview_region
+from deblur_core.project.sketch import sketch
 from deblur_core.run.settings import Settings
 
-_FIRST_PIXELS = 400_000  # a first view of this size comes well within two seconds; see benchmarks/window.py
-_WORTHWHILE = 2  # times fewer pixels than the next view
+_SMALL = 400_000  # pixels; such a picture is restored whole about as soon as a part of it
+_MOST = 2_500_000  # pixels that can be sketched well within two seconds; see benchmarks/window.py
+_CAUGHT_UP = 0.8  # of the sketch's change to the picture; an iterate that has made less would look like a step back
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +31,39 @@ class Glance:
     step: int
 
 
-def steps_for(case: Case, region: Window, zoom: float) -> list[int]:
-    """The steps to glance at, coarsest first. There are none if the whole picture takes hardly longer."""
-    if case.axes != 2 or not (pixels := math.prod(part.stop - part.start for part in region)):
-        return []
-    finest = max(1, round(1 / zoom))
-    first = math.ceil(math.sqrt(pixels / _FIRST_PIXELS))
-    steps = [first, finest] if first**2 >= _WORTHWHILE * finest**2 else [max(first, finest)]
-    whole = math.prod(case.picture.pixels.shape[:2]) * case.picture.plane_count
-    return [step for step in steps if whole > _FIRST_PIXELS and _WORTHWHILE * pixels / step**2 <= whole]
+def step_for(case: Case, region: Window, zoom: float) -> int | None:
+    """The step that suits the screen. None if the picture is best restored whole at once."""
+    pixels = math.prod(part.stop - part.start for part in region)
+    if case.axes != 2 or not pixels or _size(case) <= _SMALL:
+        return None
+    wanted = max(round(1 / zoom), math.ceil(math.sqrt(pixels / _MOST)))
+    return min(wanted, *(part.stop - part.start for part in region))
+
+
+def _size(case: Case) -> int:
+    return math.prod(case.picture.pixels.shape[:2]) * case.picture.plane_count
+
+
+def first_views(
+    case: Case, settings: Settings, region: Window, step: int, plane: int, show: Callable[[Glance], object], rough: bool
+) -> None:
+    """Show ever better views: a sketch if `rough`, and then the method's own, unless the whole is hardly more work."""
+    small, inner = _shrunk_part(case, settings, region, step, plane)
+    before, sketched = small.picture.pixels[inner], sketch(small.picture.pixels, small.known_psf)[inner]
+    worthwhile = 2 * math.prod(before.shape[:2]) <= _size(case)
+    if rough or not worthwhile:
+        show(Glance(sketched, (region[0].start, region[1].start), step))
+
+    def change(image: Array) -> float:
+        return float(np.nan_to_num(np.abs(image[::4, ::4] - before[::4, ::4]), posinf=0).mean())
+
+    def show_if_caught_up(iterate: Glance) -> None:
+        if change(iterate.image) >= enough:
+            show(iterate)
+
+    if worthwhile:
+        enough = _CAUGHT_UP * change(sketched)
+        show(glance(case, settings, region, step, plane, show_if_caught_up))
 
 
 def glance(
@@ -67,7 +93,7 @@ def _shrunk_part(case: Case, settings: Settings, region: Window, step: int, plan
         slice((near.start - far.start) // step, (near.stop - far.start) // step)
         for near, far in zip(region, outer, strict=True)
     )
-    return Case(Picture(pixels), rescale(psf, 1 / step) if psf.size > 1 else psf), inner
+    return Case(Picture(pixels), rescale(psf, 1 / step) if step > 1 else psf), inner
 
 
 def shrunk(image: Array, step: int) -> Array:

@@ -13,8 +13,9 @@ from deblur_core.io.samples import read_sample
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, simulated
+from deblur_core.project.glance import glance
 from deblur_core.run.prepare import check_truth
-from deblur_core.run.restore import restore
+from deblur_core.run.settings import Settings
 
 FIRST_SAMPLE = "camera"
 SAMPLE_BLUR = "motion:length=15,angle=30"
@@ -48,4 +49,5 @@ def degraded_sample(name: str) -> tuple[Case, Picture]:
 
 def warm_up() -> None:
     """Restore a tiny picture, so that the default method is compiled and loaded before it is asked for."""
-    restore(np.random.default_rng(0).random((40, 40), np.float32), np.ones((3, 3)))
+    case = Case(Picture(np.random.default_rng(0).random((80, 80), np.float32)), np.ones((5, 5)) / 25)
+    glance(case, Settings(), np.s_[0:80, 0:80], 2, 0, lambda _: None)
