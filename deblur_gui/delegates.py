@@ -1,6 +1,6 @@
 """Drawing the rows of lists and tables so that they read well in both themes."""
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
@@ -19,6 +19,8 @@ class SwatchDelegate(TickDelegate):
 
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         super().initStyleOption(option, index)
+        if option.displayAlignment & Qt.AlignmentFlag.AlignRight:
+            option.text += "\N{NO-BREAK SPACE}"  # keeps a figure apart from the next column's words
         palette = QPalette(option.palette)
         palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.colours().chosen))
         palette.setColor(QPalette.ColorRole.HighlightedText, palette.text().color())

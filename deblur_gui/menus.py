@@ -133,6 +133,9 @@ class Menus(QObject):
     def show_workspace(self, workspace: str) -> None:
         for slot, only_in in self._slots:
             slot.setVisible(only_in in ("", workspace))
+        for button in self.toolbar.findChildren(QToolButton):  # showing a slot enables its button
+            if action := button.defaultAction():
+                button.setEnabled(action.isEnabled())
 
     def _toolbar(self) -> QToolBar:
         bar = configured(QToolBar("Tools"), objectName="tools", movable=False, iconSize=QSize(18, 18))

@@ -146,7 +146,7 @@ class Window(QMainWindow):
         self._splitters = {"views": views, "results": results, "whole": whole}
         for splitter, parts, sizes, shares in (
             (views, (self._pictures, self._plots), [660, 360], (2, 1)),
-            (results, (views, figures), [470, 150], (4, 1)),
+            (results, (views, figures), [450, 170], (1, 0)),
             (whole, (controls, results), [296, 1024], (0, 1)),
         ):
             splitter.setHandleWidth(1)

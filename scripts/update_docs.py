@@ -62,15 +62,21 @@ def take_pictures(folder):
     QApplication().setStyle("Fusion")
     window = Window(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat))
     window.files.ask = False
+    window.set_theme("Dark")
+    window.resize(1366, 768)
     window.show()
-    blurred = degrade(read_sample("coffee").pixels, make_psf("motion:length=21,angle=25"), level=0.005).observed
-    write_image(f"{folder}/coffee.png", np.uint8(blurred.clip(0, 255).round()))
-    window.files.open(f"{folder}/coffee.png")
+    photos = {"coffee": "motion:length=21,angle=25", "astronaut": "defocus:radius=4", "camera": "motion:length=15"}
+    for name, blur in photos.items():
+        blurred = degrade(read_sample(name).pixels, make_psf(blur), level=0.005).observed
+        write_image(f"{folder}/{name}.png", np.uint8(blurred.clip(0, 255).round()))
+    window.album.receive([f"{folder}/{name}.png" for name in photos])
     settle(window)
     window.restore()
     settle(window)
+    window.banner.hide()
     window.grab().save(str(DOCS / "pictures" / "photo.png"))
-    window.set_theme("Dark")
+    window.set_theme("Light")
+    window.document.set_workspace("Compare")
     window.files.open_sample("camera")
     settle(window)
     window.viewer.arrange("Grid")

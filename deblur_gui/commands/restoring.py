@@ -22,6 +22,7 @@ from deblur_core.doors.runs import (
     obstacle,
     rewound,
 )
+from deblur_core.doors.showing import has_stand_in
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 
@@ -173,7 +174,8 @@ class Restoring(QObject):
         if run is self._document.selected:
             self._document.select(run)
         self._notes |= dict.fromkeys(run.result.notes)
-        if run.result.notes and run not in self._document.drafts:
+        shown_elsewhere = run in self._document.drafts or run.paper or has_stand_in(run)
+        if run.result.notes and not shown_elsewhere:
             self._document.told.emit(" ".join(list(self._notes)[-3:]))
 
     def _fail(self, run: Run, error: DeblurError) -> None:

@@ -21,11 +21,14 @@ class MethodList(QTreeWidget):
         self.setItemDelegate(TickDelegate(self))
         self._case, self._shared = case, shared
         self.rows: dict[str, QTreeWidgetItem] = {}
+        bold = self.font()
+        bold.setBold(True)
         for family, entries in REGISTRY.by_family("solver").items():
             heading = QTreeWidgetItem(self, [family])
             heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
             heading.setFirstColumnSpanned(True)
             heading.setExpanded(True)
+            heading.setFont(0, bold)
             for entry in entries:
                 traits = entry.plugin.traits
                 row = self._add(heading, entry.name, plugin_title(entry), traits.use or entry.description)

@@ -78,9 +78,9 @@ class BlurPanel(QWidget):
         self._show_psf(psf)
 
     def _show_psf(self, psf: Array | None) -> None:
-        if psf is None:
-            self.preview.setText("?")
-            self.caption.setText("Restore will estimate it.")
+        if psf is None or psf.size == 1:
+            self.preview.setText("?" if psf is None else "·")
+            self.caption.setText("Restore will estimate it." if psf is None else "No blur")
             return
         ratio = self.devicePixelRatioF()
         side = round((_PREVIEW - 6) * ratio)

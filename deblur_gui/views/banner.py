@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QWidget
 from deblur_gui.widgets import button, configured, plain_label
 
 _MARGIN = 14
-_BELOW_TAGS = 40
+_AT_THE_EDGE, _BELOW_TAGS = 4, 40
 _LEAST_MS, _MS_A_LETTER = 4000, 80  # time to read it
 
 
@@ -54,7 +54,8 @@ class Banner(QFrame):
         frame += self.act.sizeHint().width() + _MARGIN if self.act.isVisibleTo(self) else 0
         wanted = max(map(metrics.horizontalAdvance, self.label.text().split("\n")))
         width = min(min(wanted, metrics.horizontalAdvance("0" * 76)) + frame, self._over.width() - 2 * _MARGIN)
-        self.setGeometry((self._over.width() - width) // 2, _BELOW_TAGS, width, self.heightForWidth(width))
+        top = _AT_THE_EDGE if self.act.isVisibleTo(self) else _BELOW_TAGS  # a tool's handles must stay in reach
+        self.setGeometry((self._over.width() - width) // 2, top, width, self.heightForWidth(width))
         self.raise_()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

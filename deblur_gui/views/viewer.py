@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from deblur_core.doors.files import Picture
 from deblur_core.doors.runs import Glance, Run
@@ -74,6 +74,7 @@ class Viewer(QWidget):
             "": self.show_levels,
         }
         self._bar = row(*(captioned(name, widget) for name, widget in choices.items()), margin=8)
+        self.show_levels.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.navigator = Navigator(self.canvas)
         layout.addWidget(self._bar)
         layout.addWidget(self.levels)

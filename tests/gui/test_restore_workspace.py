@@ -37,6 +37,7 @@ def test_the_first_launch_is_in_restore_and_the_choice_is_remembered(open_window
     first = open_window(None)
     assert first.window.restore_panel.isVisible()
     first.do("Compare workspace")
+    assert not first.window.menus.toolbar.findChild(QAbstractButton, "stop").isEnabled()
     first.window.close()
     window = open_window(None).window
     assert (window.table.isVisible(), window.restore_panel.isVisible()) == (True, False)
