@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 
 from deblur_core import DeblurError
 from deblur_core.doors.files import Point, write_bytes
-from deblur_core.doors.runs import Case, Settings, Task, checkpoint, execute, stage
+from deblur_core.doors.runs import Case, Settings, Task, checkpoint, execute, stage, values_used
 from deblur_core.doors.series import sweep, without_effect
 from deblur_core.doors.showing import PALETTE, Array, Window, as_plane, close_up, fitted
 from deblur_gui.dialogs.method_list import MethodList
@@ -62,6 +62,8 @@ class SweepDialog(QDialog):
         self._document, self._case, self._look, self._lane = document, case, look, lane
         self._save_as, self._region, self._adopting = save_as, region, adopting
         self._parameters = parameters
+        self._automatic: dict[str, Any] = {}
+        self._suggested: tuple[float, ...] = ()
         self.points: list[Point] = []
         self.parameter = Choice("What to vary", width=14)
         for parameter in parameters:
@@ -105,13 +107,21 @@ class SweepDialog(QDialog):
         settings, plane = document.settings, document.plane
 
         def probe(job: Job) -> None:
-            for name in without_effect(case, settings, parameters, plane):
+            for name in without_effect(
+                case, settings, parameters, plane, lambda used: job.post(partial(self._learn, used))
+            ):
                 job.post(partial(self._withdraw, name))
 
         self._idle: set[str] = set()
         self.finished.connect(probing.abandon)
         self.several.toggled.connect(lambda: self._withdraw(""))
         probing.start(probe)
+
+    def _learn(self, automatic: dict[str, Any]) -> None:
+        """A span is best centred on the automatic value, but one that the user has set or used stays."""
+        self._automatic = automatic
+        if (self.low.value(), self.high.value()) == self._suggested and not (self.points or self._lane.busy):
+            self._suggest()
 
     def _withdraw(self, name: str) -> None:
         """A number that does nothing for this method may still matter to others, so those that they share come back."""
@@ -151,10 +161,12 @@ class SweepDialog(QDialog):
         self._show_state()
         if parameter is None:
             return
-        used = {**dict(run.result.settings), **run.result.params} if run else {}
+        same_method = run and run.asked.label == self._document.settings.label
+        used = values_used(run.result.settings) if run and same_method else self._automatic
         low, high, ratios = sweep.suggested_span(parameter, used.get(parameter.name))
         self.low.setValue(parameter.nearest(float(f"{low:.3g}")))
         self.high.setValue(parameter.nearest(float(f"{high:.3g}")))
+        self._suggested = self.low.value(), self.high.value()
         self.ratios.setChecked(ratios)
         self.several.setEnabled(sweep.is_shared(parameter.name))
         self.several.setChecked(self.several.isChecked() and self.several.isEnabled())

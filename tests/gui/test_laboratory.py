@@ -62,6 +62,8 @@ def test_a_sweep_offers_what_has_an_effect_and_reaches_the_project_and_the_repor
     offered = {dialog.parameter.itemText(index) for index in range(dialog.parameter.count())}
     assert {"alpha", "psf.sigma", "noise_level"} <= offered
     assert not {"max_iterations", "psf.angle"} & offered  # a direct method, and a round PSF
+    app.choose(dialog.parameter, "alpha")
+    assert dialog.high.value() == pytest.approx(16 * dialog.low.value(), rel=0.02)  # round the automatic value
     app.choose(dialog.parameter, "psf.sigma")
     dialog.count.setValue(3)
     app.click(dialog.start)

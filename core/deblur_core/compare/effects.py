@@ -1,7 +1,8 @@
 """Telling which numbers make a difference. No plugin says so, and it depends on the other settings, so it is tried."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,15 +19,20 @@ from deblur_core.run.settings import Settings
 _SIDE = 48
 
 
-def without_effect(case: Case, settings: Settings, offered: Sequence[Parameter], plane: int = 0) -> Iterator[str]:
-    """The names of those that change nothing in a small part of the picture, at either end of their span."""
+def without_effect(
+    case: Case, settings: Settings, offered: Sequence[Parameter], plane: int, show: Callable[[dict[str, Any]], object]
+) -> Iterator[str]:
+    """The names of those that change nothing in a small part of the picture, at either end of their span.
+
+    `show` first gets the values that were used there, the automatic ones filled in.
+    """
     if case.axes != 2 or case.psf is None:
         return
     region, _ = telling_region(case, max(_SIDE, 2 * max(case.psf.shape)), 0, plane)
     part = replace(case.part(region, plane), truth=None)
     base = execute(Task(part, settings)).result
     checkpoint()
-    used = values_used(base.settings)
+    show(used := values_used(base.settings))
 
     def changes(name: str, value: float) -> bool:
         try:
