@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from common import shake
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage, signal
 
 from deblur_core import Picture, estimate_psf, make_psf, read_image
@@ -76,6 +76,15 @@ def jpeg(image, random, low=65, high=96):
     return through_file(image, "jpg", quality=quality, subsampling=subsampling)
 
 
+def stamped(image, random):
+    """With a date in a corner."""
+    ink = Image.new("L", image.shape[1::-1])
+    font = ImageFont.load_default(int(random.integers(12, 24)))
+    ImageDraw.Draw(ink).text((SIDE - 100, SIDE - 35), "'09 7 14", 255, font, stroke_width=int(random.integers(2)))
+    colour = [(1, 0.55, 0), (1, 1, 1), (1, 1, 0)][random.integers(3)]
+    return image + np.asarray(ink)[..., None] / 255 * (colour - image)
+
+
 TREATMENTS = {
     "grey": lambda image, random: Picture(image[..., 1]),
     "png": lambda image, random: through_file(image, "png"),
@@ -92,15 +101,27 @@ TREATMENTS = {
 }
 
 
+def troubled_cases(folder, count):
+    """JPEGs that break the blur model in one place: with a date stamp, or a round part that kept still."""
+    for number, case in enumerate(camera_cases(folder, count, 1, ["png"])):
+        image, truth = case.picture.pixels / 255, case.truth
+        stamp = (stamped(layer, np.random.default_rng(number)) for layer in (image, truth))
+        still = np.clip((28 - np.hypot(*np.indices((SIDE, SIDE)) - SIDE / 2)) / 4, 0, 1)[..., None]
+        for kind, (seen, sharp) in {"stamp": stamp, "still-part": (image + still * (truth - image), truth)}.items():
+            yield CameraCase(kind, case.blur, jpeg(seen, np.random.default_rng(number), 88, 98), case.psf, sharp)
+
+
 def photos_in(folder):
     return sorted(file for file in Path(folder).rglob("*") if file.suffix in (".webp", ".png"))
 
 
-def camera_cases(folder, each, seed=0):
-    """`each` cases of every treatment."""
+def camera_cases(folder, each, seed=0, kinds=TREATMENTS):
+    """`each` cases of each kind of treatment."""
     files = photos_in(folder)
     for number in range(each):
         for column, (kind, treat) in enumerate(TREATMENTS.items()):
+            if kind not in kinds:
+                continue
             random = np.random.default_rng([seed, number, column])
             photo = np.asarray(Image.open(files[random.integers(len(files))]).convert("RGB")) / 255
             blur, psf = random_psf(random, number)

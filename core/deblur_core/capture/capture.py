@@ -62,7 +62,7 @@ class Capture:
         if not self.is_plane:
             return None
         blank = np.zeros(self.image.shape[:2], bool) if self.alpha is None else self.alpha == 0
-        if (edges := find_blank_edges(self.image[self.inside])) is not None:
+        if (edges := find_blank_edges(self.image[self.inside], self.rounding)) is not None:
             blank[self.inside] |= edges
         return blank if blank.any() and not blank.all() else None
 
@@ -92,7 +92,7 @@ class Capture:
         region = spread_windows(image.shape[:2], (_STAR_REGION,) * 2, 1)[0]
         middle = grey(image[region]).astype(np.float64)
         if self.missing is not None:
-            fill_in(middle, np.atleast_3d(self.missing[self.inside][region]).any(axis=-1))
+            fill_in(middle, np.asarray(np.atleast_3d(self.missing[self.inside][region]).any(axis=-1)))
         return sky.is_star_field(middle, _STAR_CELL)
 
     def part(self, region: Window) -> "Capture":

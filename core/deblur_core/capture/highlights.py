@@ -103,13 +103,13 @@ def take_out_lights(image: Array, left_out: Array, blur: Blur, clipping: Clippin
 def _find_scene(K: Blur, g: Array, clipped: Array, nearly: Array) -> Array:
     """Lights are allowed only near where a scene without any fails to explain the picture."""
     axes = K.psf.ndim
-    scene = _richardson_lucy(K, g, clipped, np.zeros_like(clipped), 30)
+    scene = richardson_lucy(K, g, clipped, np.zeros_like(clipped), 30)
     misfit = g - K.apply(scene)
     unexplained = (np.where(clipped, misfit, np.abs(misfit)) > _UNEXPLAINED) & _widened(clipped, (5,) * axes)
     if not unexplained.any():
         return scene
     lit = _widened(unexplained, tuple(n + 4 for n in K.psf.shape))
-    return _richardson_lucy(K, g, clipped | (lit & nearly & _widened(clipped, (3,) * axes)), lit, 50)
+    return richardson_lucy(K, g, clipped | (lit & nearly & _widened(clipped, (3,) * axes)), lit, 50)
 
 
 def _widened(mask: Array, size: Shape) -> Array:
@@ -128,11 +128,12 @@ def _blocks(blur: Blur) -> Iterator[Window]:
     return itertools.product(*per_axis)
 
 
-def _richardson_lucy(K: Blur, image: Array, clipped: Array, lit: Array, iterations: int) -> Array:
+def richardson_lucy(K: Blur, image: Array, clipped: Array, lit: Array, iterations: int) -> Array:
+    """The scene behind a 0..1 image, whose `clipped` samples are lower bounds. It may hold lights where `lit`."""
     if image.ndim > K.psf.ndim:  # a channel at a time fits the cache
         K = Blur(K.psf, image.shape[:-1], "unknown", K.psf_center)
         channels = zip(*(np.moveaxis(array, -1, 0).copy() for array in (image, clipped, lit)), strict=True)
-        return join_channels([_richardson_lucy(K, g, clips, lights, iterations) for g, clips, lights in channels])
+        return join_channels([richardson_lucy(K, g, clips, lights, iterations) for g, clips, lights in channels])
     g = np.maximum(image + _PEDESTAL, 0.1 * _PEDESTAL)
     highest = np.where(K.pad(lit), np.float32("inf"), np.float32(_LIGHT))
     pull = np.where(clipped, np.float32(_RESTRAINT) * ~lit, np.float32(1))

@@ -4,13 +4,13 @@ docs/noise.md describes the model.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from deblur_core.blur.psf import normalise_psf
-from deblur_core.capture.photons import fine_detail, growth_with_brightness
+from deblur_core.capture.photons import band_at, fine_detail, growth_with_brightness
 from deblur_core.capture.rounding import Rounding, rounding_of
 from deblur_core.capture.separation import Separation, separate
 from deblur_core.capture.spectrum import Bins, periodogram, tukey
@@ -26,8 +26,11 @@ _LEAST = 1e-6  # of the contrast; keeps the logarithms of a noiseless picture fi
 
 # benchmarks/noise.py sets these.
 _REFERENCE = 0.14  # cycles a pixel; the noise about here decides how a photo comes out
+_FINE = 0.33  # and white noise is best measured here
 _BY_CHANCE = 0.3  # white noise can seem to have this much coloured noise besides
 _COLOURED = 0.6  # how much of the coloured noise counts
+_OVER_TYPICAL = 2.0  # the most by which it can exceed all that most of the picture holds at that frequency
+_UNDER_OVERALL = 0.02  # what the quietest places hold is noise, if it is as faint as this beside the whole
 _TEMPER = 0.3  # the power to which the spectrum's shape is raised; priors made for white noise want it flatter
 _IN_COLOUR = 2.5  # how much more a codec damages colour than brightness
 _COLOUR_LOST = 0.13  # cycles a pixel; beyond this it keeps little colour
@@ -37,7 +40,8 @@ _DROPPED_BY_CODEC, _DROPPED_BY_PROCESSING, _DROPPED_BY_JPEG_STEP = 7.0, 4.0, 1.5
 
 @dataclass(frozen=True)
 class Measurement:
-    """
+    """The noise's strength, and its shape relative to `sigma`.
+
     Attributes:
         sigma: For a method that weighs colour by `noise`: that of brightness.
         channel_sigma: For a method that takes one channel at a time.
@@ -77,7 +81,7 @@ def measure_noise(image: Array, psf: Array, rounding: Rounding, noisy_share: flo
     bins = Bins(psf, size)
     groups = _brightness_and_colour(windows)
     scaling = _evenness(groups[0], bins.taper) / noisy_share * unit**2
-    brightness, *colour = (separate(bins, bins.measure(group, _LEAST**2)).times(scaling) for group in groups)
+    brightness, *colour = (_separate(bins, group).times(scaling) for group in groups)
 
     radius = np.sqrt(sum(f**2 for f in np.ix_(*[KNOTS] * psf.ndim)))
     power, at_reference = (_visible(brightness, r) for r in (radius, np.array(_REFERENCE)))
@@ -104,6 +108,15 @@ def _brightness_and_colour(windows: list[Array]) -> list[list[Array]]:
     return [[window.sum(axis=0) / 3**0.5 for window in windows], differences]
 
 
+def _separate(bins: Bins, windows: list[Array]) -> Separation:
+    """Bright points swamp a spectrum, so the noise is held near to what the quiet places between them show."""
+    found, band = separate(bins, bins.measure(windows, _LEAST**2)), band_at(windows[:4], _REFERENCE)
+    most = (_OVER_TYPICAL * band.typical) ** 2 + _LEAST**2
+    least = (min(band.quiet, _UNDER_OVERALL * band.overall) ** 2 - found.white) / _COLOURED
+    coloured = float(found.coloured_at(np.array(_REFERENCE)))
+    return replace(found, coloured=found.coloured * max(most / math.hypot(most, coloured), least / coloured))
+
+
 def _evenness(windows: list[Array], taper: Array) -> float:
     """Below 1 if noise gathers mid-frame, as a subject's photon noise does, so that the taper overrates it."""
     energy = sum(fine_detail(window) ** 2 for window in windows)
@@ -117,7 +130,9 @@ def _processing(found: Separation) -> float:
 
 
 def _visible(found: Separation, radius: Array) -> Array:
-    return np.asarray(found.white + _COLOURED * _processing(found) ** 0.5 * found.coloured_at(radius))
+    counted = _processing(found) ** 0.5
+    as_white = (1 - counted) * found.coloured_at(np.array(_FINE))
+    return np.asarray(found.white + as_white + _COLOURED * counted * found.coloured_at(radius))
 
 
 def _dropped(rounding: Rounding, processing: float) -> tuple[Array | float, float]:

@@ -1,18 +1,46 @@
-"""Noise that grows with brightness, as that of counted photons does."""
+"""Noise as neighbouring pixels show it, and its growth with brightness, as that of counted photons has."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from deblur_core.numerics.arrays import Array
 
 _MAD_TO_SIGMA = 1.4826
+_PLACE = 12  # samples across
 _SAMPLES = 100_000
 
 
 def roughness(image: Array) -> float:
     """The noise's standard deviation, if it is white."""
     return _MAD_TO_SIGMA * float(np.median(np.abs(fine_detail(image))))
+
+
+class Band(NamedTuple):
+    """What a picture holds round one frequency, as the sigma of white noise that would give the same."""
+
+    quiet: float  # in the quietest tenth of its places
+    typical: float
+    overall: float
+
+
+def band_at(planes: list[Array], frequency: float) -> Band:
+    from scipy.ndimage import gaussian_filter, uniform_filter
+
+    width = 0.16 / frequency
+
+    def filtered(plane: Array) -> Array:
+        smooth = gaussian_filter(plane, width, truncate=3)
+        return np.asarray(smooth - gaussian_filter(smooth, width, truncate=3))
+
+    impulse = np.zeros([min(n, 21) for n in planes[0].shape])
+    impulse[tuple(n // 2 for n in impulse.shape)] = 1
+    squares = [filtered(plane) ** 2 for plane in planes]
+    local = [uniform_filter(values, _PLACE).ravel()[::7] for values in squares]
+    typical = _MAD_TO_SIGMA**2 * np.median([values.ravel()[::3] for values in squares])
+    powers = np.maximum([np.quantile(local, 0.1), typical, np.mean(local)], 0)
+    return Band(*np.sqrt(powers / np.sum(filtered(impulse) ** 2)).tolist())
 
 
 def fine_detail(image: Array) -> Array:

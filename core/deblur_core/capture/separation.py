@@ -13,7 +13,7 @@ import numpy as np
 from deblur_core.capture.spectrum import RINGS, SECTORS, SLOPE, Bins, Measured
 from deblur_core.numerics.arrays import Array
 
-# What is expected before the picture is seen, as standard deviations of logarithms. benchmarks/noise.py tests them.
+# What is expected before the picture is seen, as standard deviations of logarithms. benchmarks/noise.py sets them.
 _SLOPE, _BEND, _BY_RING, _BY_SECTOR, _BY_CELL, _BY_BIN = 0.5, 0.1, 0.08, 0.6, 0.25, 0.12
 _WHITE, _COLOURED, _REACH = 1.0, 2.5, 0.25
 _USUALLY_COLOURED = 0.1  # of the power at the quietest frequencies

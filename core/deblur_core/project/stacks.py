@@ -48,7 +48,8 @@ def restore_stack(
     for number, part in enumerate(parts):
         with stage(f"Restoring part {number + 1} of {len(parts)}", number / len(parts)):
             reference = None if truth is None else truth[part]
-            result = restore(data[part], psf, truth=reference, on_step=show if on_step else None, **dict(settings))
+            source = data[part] if psf.ndim == 3 else picture.plane(number)
+            result = restore(source, psf, truth=reference, on_step=show if on_step else None, **dict(settings))
         if result.iterations:
             restored[part] = result.image
         results.append(replace(result, image=restored))

@@ -11,6 +11,7 @@ from deblur_core.blur.operator import Blur
 from deblur_core.capture import highlights, noise
 from deblur_core.capture.defects import fill_in, find_impulses
 from deblur_core.capture.light import Tones, may_be_srgb
+from deblur_core.capture.overlays import find_overlays
 from deblur_core.capture.tone_curve import in_linear_light, shows_tone_curve
 from deblur_core.control import checkpoint, report
 from deblur_core.numerics.fused import blockwise
@@ -26,7 +27,7 @@ def preparations_for(draft: Draft) -> list[Preparation]:
     """In order. Only a robust solver can leave samples out of its fit."""
     if not draft.traits.robust:
         return [fill_missing, linearise, measure_noise]
-    flaws: list[Preparation] = [leave_out_impulses, leave_out_border] if draft.psf.ndim == 2 else []
+    flaws: list[Preparation] = [leave_out_impulses, leave_out_border, leave_out_overlays] if draft.psf.ndim == 2 else []
     return [fill_missing, *flaws, linearise, take_out_lights, measure_noise, clip_again]
 
 
@@ -75,6 +76,18 @@ def leave_out_border(draft: Draft) -> Undo | None:
     draft.inside = inside
     draft.notes.append("The plain border was left as it is.")
     return KeepOriginal(border, draft.capture.image)
+
+
+def leave_out_overlays(draft: Draft) -> Undo | None:
+    if (marks := find_overlays(draft.observed, draft.psf)) is None or draft.capture.is_star_field:
+        return None
+    where = np.zeros_like(draft.left_out)
+    where[marks] = True
+    draft.left_out |= where
+    draft.fill_left_out()
+    draft.clipping = highlights.find_clipping(draft.observed[draft.inside], draft.capture.image.itemsize == 1)
+    draft.notes.append("Sharp marks, such as a date stamp, were left as they are.")
+    return KeepOriginal(where, draft.capture.image)
 
 
 def linearise(draft: Draft) -> Undo | None:

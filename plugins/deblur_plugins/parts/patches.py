@@ -37,9 +37,13 @@ class PatchGroups:
             lambda start, stop: kernels.match(apart, radius, self._matches, start, stop),
         )
 
-    def filter(self, channels: Array, cut: float) -> Array:
-        """Threshold every group's 3-D spectrum at `cut`, and average the overlapping patches."""
-        return from_opponent(np.stack([self._filter(plane, cut) for plane in to_opponent(channels)]))
+    def filter(self, channels: Array, cut: float, spared: int | None = None) -> Array:
+        """Threshold every group's 3-D spectrum at `cut`, and average the overlapping patches.
+
+        `spared` is a colour difference, 1 or 2, to leave as it is.
+        """
+        planes = enumerate(to_opponent(channels))
+        return from_opponent([plane if n == spared else self._filter(plane, cut) for n, plane in planes])
 
     def _filter(self, plane: Array, cut: float) -> Array:
         padded = np.pad(np.ascontiguousarray(plane), self._padding, mode="reflect")

@@ -11,10 +11,12 @@ from deblur_plugins.parts.patches import PatchGroups
 from deblur_plugins.parts.splitting import half_quadratic, tv_admm
 from deblur_plugins.parts.splitting.data_fit import DataFit
 from deblur_plugins.parts.splitting.options import Splitting
-from deblur_plugins.solvers.tv import Tv
 
 _RADIUS = 12
 _THRESHOLD = 2.77
+_GRAIN = 0.25  # benchmarks/noise.py measures its cost
+_FULL_STEPS = 3  # the last ones, which filter all of the colour
+_LOST = 1000  # colour whose finest noise has this power holds no fine detail
 _PHASES = ((0, 0), (1, 1), (0, 1), (1, 0))
 
 
@@ -28,29 +30,39 @@ class Auto(Splitting):
     traits = Traits(
         family=RECOMMENDED,
         use="Start here: photos, scans and telescope frames.",
-        basic=("quality", "sharpness"),
+        basic=("quality", "sharpness", "grain"),
         joint_colour=True,
         robust=True,
         max_iterations=500,
-        working_arrays=32,
+        working_arrays=36,
     )
 
     quality: Literal["quick", "best"] = Field("best", description="Best takes about three times as long")
+    grain: float | None = Field(
+        None, ge=0, le=1, description="How much of the picture's own grain to keep; automatic keeps a little in photos"
+    )
+
+    def automatic(self, problem: Problem) -> dict[str, object]:
+        found = super().automatic(problem)
+        is_photo = problem.colour or problem.linear_light or (problem.white == 255 and problem.observed.ndim == 2)
+        return found | {"grain": _GRAIN if is_photo and not found["stars"] else 0.0}
 
     def iterate(self, problem: Problem) -> Iterator[Step]:
         iterations = tv_admm.usual_iterations(problem, self.nonnegative, self.stars)
+        fit = DataFit(self, problem, self.grain or 0)
         if self.quality == "quick" or self.stars or problem.convolution.psf.ndim != 2:
-            return Tv(iterations=iterations, **self.model_dump(exclude={"quality"})).iterate(problem)
-        fit = DataFit(self, problem)
+            return tv_admm.steps(fit, tv_admm.usual_weight(fit), iterations)
         steps, steps_a_match = (12, 3) if fit.effort > 0.3 else (10, 4)
+        taking_turns = steps - _FULL_STEPS if problem.colour and fit.coloured[-1].max() > _LOST else 0
         calls = itertools.count()
         groups: PatchGroups
 
         def denoise(x: Array, level: float) -> Array:
             nonlocal groups
-            round_, step = divmod(next(calls), steps_a_match)
+            round_, step = divmod(call := next(calls), steps_a_match)
             if step == 0:
                 groups = PatchGroups(x, _RADIUS, _PHASES[round_ % len(_PHASES)])
-            return groups.filter(x, _THRESHOLD * level)
+            # What little a codec left of the two colour differences changes slowly, so they can take turns.
+            return groups.filter(x, _THRESHOLD * level, 1 + call % 2 if call < taking_turns else None)
 
         return half_quadratic.steps(fit, denoise, iterations, steps)

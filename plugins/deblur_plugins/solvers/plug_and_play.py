@@ -25,7 +25,7 @@ class PlugAndPlay(Splitting):
         joint_colour=True,
         robust=True,
         denoiser="nonlocal",
-        working_arrays=36,
+        working_arrays=42,
     )
 
     steps: int = Field(12, ge=1, le=100, description="Calls of the denoiser")

@@ -6,14 +6,14 @@ from deblur_core import Problem, Step, Traits
 from deblur_plugins.parts.families import RECOMMENDED
 from deblur_plugins.parts.splitting import tv_admm
 from deblur_plugins.parts.splitting.data_fit import DataFit
-from deblur_plugins.parts.splitting.options import DONE, Splitting
+from deblur_plugins.parts.splitting.options import Splitting
 
 
 class Tv(Splitting):
     """Total variation, with the scene outside the frame left unknown.
 
-    Problem: min ½ ‖M(K f - g)‖² + λ TV(f), where M leaves out the margin and bad pixels, colours share
-    their edges, and λ follows from the noise. The tiniest slopes count quadratically, against terracing.
+    Problem: min ½ ‖M(K f - g)‖² + λ TV(f), where M whitens the noise and leaves out the margin and bad pixels,
+    colours share their edges, and λ follows from the noise. The tiniest slopes count quadratically, against terracing.
     Update: over-relaxed ADMM, in which every step is pointwise or one division in frequency.
     Reference: Almeida and Figueiredo, IEEE Transactions on Image Processing (2013).
     """
@@ -25,6 +25,7 @@ class Tv(Splitting):
         joint_colour=True,
         robust=True,
         max_iterations=500,
+        working_arrays=32,
     )
 
     weight: float = Field(1.0, gt=0, le=1000, description="λ, as a multiple of the usual one")
@@ -38,5 +39,4 @@ class Tv(Splitting):
     def iterate(self, problem: Problem) -> Iterator[Step]:
         assert self.iterations is not None
         fit = DataFit(self, problem)
-        for count, (x, blurred) in enumerate(tv_admm.iterates(fit, self.weight * tv_admm.usual_weight(fit)), 1):
-            yield fit.step(x, blurred, DONE if count >= self.iterations else "")
+        return tv_admm.steps(fit, self.weight * tv_admm.usual_weight(fit), self.iterations)

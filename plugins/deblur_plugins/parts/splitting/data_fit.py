@@ -6,10 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from deblur_core import Problem, Step
-from deblur_core.toolkit import Array, Canvas, Ground, irfft, norm, rfft
-from deblur_plugins.parts.opponent import from_opponent, to_opponent
+from deblur_core.toolkit import Array, Canvas, Ground, blockwise, norm
+from deblur_plugins.parts.opponent import analyse, synthesise
+from deblur_plugins.parts.splitting import misfit
 from deblur_plugins.parts.splitting.options import Splitting
 from deblur_plugins.parts.splitting.weights import Weights
+
+_LEAST_VARIANCE = 0.05  # of the mean
 
 
 def effort(problem: Problem) -> float:
@@ -21,48 +24,59 @@ def effort(problem: Problem) -> float:
 
 
 class DataFit:
-    """Σ weight (K x - g)², where the margin and bad pixels weigh nothing. Arrays are (channel, *canvas).
+    """(K x - g)ᵀ N⁻¹ (K x - g), where the noise's covariance N is a sum of two parts, in units of sigma².
+
+    One is independent from pixel to pixel, with variance 1 / `weight`: the margin and bad pixels weigh
+    nothing. The other is the same everywhere, with the spectrum `coloured`. Arrays are (channel, *canvas),
+    and spectra are those of brightness and the colour differences.
 
     Attributes:
-        sigma: The noise of a pixel of weight 1.
+        H, power: The blur's eigenvalues, and their squared moduli.
         clipped: Where g is only a lower bound, if anywhere.
         offset, scale: x stands for offset + scale x in the image's units.
     """
 
-    def __init__(self, options: Splitting, problem: Problem) -> None:
+    def __init__(self, options: Splitting, problem: Problem, grain: float = 0) -> None:
         self.effort = effort(problem)
-        self._problem, self.stars = problem, bool(options.stars)
+        self._problem, self.stars, self._grain = problem, bool(options.stars), grain
         self.canvas = canvas = Canvas(problem.convolution, np.dtype(np.float32))
-        noise, kinds = problem.noise, (False, True, True) if problem.colour else (False,)
-        self.H = np.stack([canvas.transfer * (noise.colour_transfer(canvas.shape) if c else 1) for c in kinds])
-        self.power = np.abs(self.H) ** 2
-        spectra = np.stack([noise.spectrum(canvas.shape, c) for c in kinds])
-        white = min(float(spectra.min()), 1.0)
-        self.coloured = spectra - white
         self.frame = (slice(None), *canvas.frame)
         self.offset, self.scale = problem.limits[0], options.contrast or problem.scale
+        self.sigma = float(problem.sigma / self.scale * 3**-options.sharpness)
         observed = self._channels(problem.observed)
-        g = self._to_working(observed)
-        self.g = np.stack([canvas.embed(plane) for plane in g])
-        self.sigma = problem.sigma / self.scale * 3**-options.sharpness
+        self.g = np.stack([canvas.embed(plane) for plane in self._to_working(observed)])
+
+        transfers, spectra = [canvas.transfer], [problem.noise.spectrum(canvas.shape)]
+        if problem.colour:
+            transfers += [canvas.transfer * problem.noise.colour_transfer(canvas.shape)] * 2
+            spectra += [problem.noise.spectrum(canvas.shape, colour=True)] * 2
+        self.H = np.stack(transfers)
+        self.power = np.abs(self.H) ** 2
+        self._white = min(1.0, *(float(spectrum.min()) for spectrum in spectra))
+        self.coloured = np.stack(spectra) - self._white
+
         self.weight = np.zeros_like(self.g)
         self.weight[self.frame] = 1 if problem.valid is None else self._channels(problem.valid)
+        self.weight /= self._white
         if options.photon_noise:
             self.weight[self.frame] /= self._relative_variance(observed) ** 0.75  # as the priors grow with σ^1.5
-        self.weight /= white
-        self._graded = bool(options.photon_noise)
         self.clipped = None
         if (clipped := observed >= problem.ceiling).any():
             self.clipped = np.zeros(self.g.shape, bool)
             self.clipped[self.frame] = clipped
         self._zero = self._to_working(np.zeros(1))
         self._floor = self._find_floor(options) if options.nonnegative else None
+        self._weights: Weights | None = None
+
+    @cached_property
+    def _excused(self) -> Array:
+        return np.zeros_like(self.g)
 
     def _relative_variance(self, channels: Array) -> Array:
         from scipy.ndimage import uniform_filter
 
         smooth = uniform_filter(channels, 3, axes=range(1, channels.ndim))
-        return np.asarray(np.maximum(self._problem.noise.variance(smooth), 0.05))
+        return np.asarray(np.maximum(self._problem.noise.variance(smooth), _LEAST_VARIANCE))
 
     def _channels(self, image: Array) -> Array:
         return np.moveaxis(image, -1, 0) if self._problem.colour else image[None]
@@ -93,39 +107,59 @@ class DataFit:
             x = np.stack([self.canvas.project(plane - self._zero) + self._zero for plane in x])
         return x
 
-    def analyse(self, x: Array) -> Array:
-        """The spectra of brightness and the colour differences."""
-        return np.stack([rfft(plane) for plane in to_opponent(x)])
-
-    def synthesise(self, spectra: Array) -> Array:
-        """The inverse of `analyse`. Overwrites `spectra`."""
-        return from_opponent(np.stack([irfft(spectrum, self.canvas.shape) for spectrum in spectra]))
-
     def blur(self, x: Array) -> Array:
-        return self.synthesise(self.H * self.analyse(x))
+        spectra = analyse(x)
+        for spectrum, H in zip(spectra, self.H, strict=True):
+            spectrum *= H
+        return synthesise(spectra, self.canvas.shape)
+
+    def review(self, explained: Array) -> None:
+        """Check a result part way, given the picture that it explains, and mend the data term where it fails."""
+        left = (self.g - explained)[self.frame]
+        if self.stars:
+            self.g[self.frame] += misfit.lost_light(left * (self.weight[self.frame] > 0), self._problem.convolution.psf)
+        elif left.ndim == 3:
+            if self.clipped is not None:
+                np.maximum(left, 0, out=left, where=self.clipped[self.frame])
+            left *= np.sqrt(self._white * self.weight[self.frame])
+            self.weight[self.frame] *= misfit.trust(left, explained[self.frame], self._problem.sigma / self.scale)
+            self._weights = None
+
+    def _with_grain(self, x: Array, blurred: Array) -> Array:
+        left = (self.g - blurred) * (self.weight > 0)
+        return self.project(x + self._grain * misfit.grain(left, x, self._problem.sigma / self.scale))
 
     def step(self, x: Array, blurred: Array, done: str) -> Step:
-        """The iterate in the image's own units. `blurred` is K x."""
-        misfit = self._to_image(blurred[self.frame]) - self._channels(self._problem.observed)
+        """The iterate in the image's own units, and the last with its grain. `blurred` is K x."""
+        if done and self._grain:
+            x = self._with_grain(x, blurred)
+            blurred = self.blur(x)
+        left = self._to_image(blurred[self.frame])
+        left -= self._channels(self._problem.observed)
         scene = self._to_image(x[(slice(None), *self.canvas.scene)])
-        return Step(np.moveaxis(scene, 0, -1) if self._problem.colour else scene[0], norm(misfit), done=done)
+        return Step(np.moveaxis(scene, 0, -1) if self._problem.colour else scene[0], norm(left), done=done)
 
     def nearest_fit(self, z: Array, blurred: Array, coupling: float, passes: int) -> Array:
-        """argmin Σ weight (K x - g)² + coupling ‖x - z‖², given K z.
+        """The x that minimises the data term plus coupling ‖x - z‖², given K z.
 
         With uniform weights this is one division in frequency. Lower weights mean that part of the
-        misfit e is excused, and conjugate gradients find how much.
+        misfit e is excused, and conjugate gradients find how much, going on from the last call.
         """
-        e, weights = self.g - blurred, self._weights
+        e = self.g - blurred
+        weights = self._weights = self._weights or Weights(self.weight)
         if self.clipped is not None:
-            weights = Weights(np.where(self.clipped & (e < 0), np.float32(0), self.weight))
-        form = 1 / (1 + weights.top * (self.power / coupling + self.coloured))
-        spectra = weights.excuse(e, form, passes * (3 if self._graded else 1), self)
-        form *= weights.top / coupling
-        spectra *= form
-        spectra *= self.H.conj()
-        return np.asarray(z + self.synthesise(spectra))
+            weights = weights.without(self.clipped & (e < 0))
+        form = self.power * np.float32(weights.top / coupling)
+        form += weights.top * self.coloured + 1
+        np.reciprocal(form, out=form)
+        spectra = weights.excuse(e, self._excused, form, passes)
 
-    @cached_property
-    def _weights(self) -> Weights:
-        return Weights(self.weight)
+        def solve(spectrum: Array, form: Array, H: Array) -> None:
+            spectrum *= H.conj()
+            spectrum *= weights.top / coupling * form
+
+        for arrays in zip(spectra, form, self.H, strict=True):
+            blockwise(solve, *arrays)
+        x = synthesise(spectra, self.canvas.shape)
+        x += z
+        return x

@@ -13,20 +13,21 @@ from deblur_plugins.parts.splitting.options import DONE
 
 Denoise = Callable[[Array, float], Array]
 
+# benchmarks/noise.py sets these.
 _COUPLING = 0.206
-_MOMENTUM = 0.55
+_MOMENTUM = 0.58
 _LONGEST_STEP = 6  # in levels; a sound step restores about what the denoiser took
 _TV_SHARE = 0.15  # the two priors err differently, so a little of TV's answer lowers the error
 
 
 def levels(sigma: float, count: int) -> Array:
-    last = 0.014 * (sigma / 0.01) ** 0.4
-    return np.geomspace(max(0.075 * (sigma / 0.01) ** 0.11, last), last, count)
+    last = 0.0115 * (sigma / 0.01) ** 0.4
+    return np.geomspace(max(0.08 * (sigma / 0.01) ** 0.11, last), last, count)
 
 
 def steps(fit: DataFit, denoise: Denoise, warm_up: int, count: int) -> Iterator[Step]:
     """`warm_up` iterations of total variation and `count` of splitting; after that, more at the last level."""
-    for start, blurred in itertools.islice(tv_admm.iterates(fit, tv_admm.usual_weight(fit)), warm_up):
+    for start, blurred in itertools.islice(tv_admm.iterates(fit, tv_admm.usual_weight(fit), warm_up), warm_up):
         yield fit.step(start, blurred, "")
     schedule = levels(fit.sigma, count).tolist()
     z = previous = start

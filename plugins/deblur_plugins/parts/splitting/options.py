@@ -23,7 +23,8 @@ class Splitting(Solver):
     background: float | None = Field(None, description="That level, in the image's units; automatic is the sky's, or 0")
     stars: bool | None = Field(None, description="A star field: follow a sky that varies, and resolve points")
     photon_noise: bool | None = Field(
-        None, description="Poisson noise, which grows with brightness; automatic detects it"
+        None,
+        description="Noise that grows with brightness; automatic detects it, and assumes it in linear light",
     )
     contrast: float | None = Field(
         None, gt=0, description="The sharp scene's range, in the image's units; the prior's strength is set against it"
@@ -37,7 +38,7 @@ class Splitting(Solver):
             "nonnegative": ground.level is not None or ground.stars or is_light,
             "background": ground.level or 0.0,
             "stars": ground.stars,
-            "photon_noise": ground.photon_noise,
+            "photon_noise": ground.photon_noise or problem.linear_light,
             "contrast": problem.scale if ground.stars else sharp_contrast(problem),
         }
 

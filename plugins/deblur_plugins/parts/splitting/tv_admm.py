@@ -1,18 +1,25 @@
 """Total variation by ADMM, after Almeida and Figueiredo (2013).
 
-The splits are u = K x, which makes the data term pointwise; v = ∇x; and, under constraints, w = x.
+The splits are u = K x + coloured noise, which makes the data term pointwise; v = ∇x; and, under constraints, w = x.
 """
 
-from collections.abc import Iterator
+import itertools
+import os
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
-from deblur_core import Problem
-from deblur_core.toolkit import Array, blockwise, laplacian
+from deblur_core import Problem, Step
+from deblur_core.toolkit import Array, blockwise, laplacian, parallel_for
 from deblur_plugins.parts.bands import over_rows
+from deblur_plugins.parts.opponent import analyse, synthesise
 from deblur_plugins.parts.splitting.data_fit import DataFit, effort
+from deblur_plugins.parts.splitting.options import DONE
 
 _RELAXATION = 1.8
+_REVIEWS = (0.5, 0.75)  # how far through the planned iterations the result is checked
+_SETTLED = 8  # a shorter run has no result to check
 _CUT = 0.09  # the weight over the penalty on v, which sets how fast edges form
 _LEAST_GAIN = 0.08  # Huber's rounding: slopes under _CUT × this are penalised quadratically, against terracing
 
@@ -25,15 +32,22 @@ def usual_iterations(problem: Problem, bounded: bool | None, stars: bool | None)
     """Constraints converge slowly, and points of light against a floor slowest. A photo seldom touches its floor."""
     if bounded and (stars or not problem.linear_light):
         return 100 if stars else 50
-    return round(10 + 17 * effort(problem)) if problem.convolution.boundary in ("unknown", "periodic") else 40
+    return round(10 + 12 * effort(problem)) if problem.convolution.boundary in ("unknown", "periodic") else 40
 
 
-def iterates(fit: DataFit, weight: float) -> Iterator[tuple[Array, Array]]:
-    """x and K x, on their way to argmin ½ Σ w (K x - g)² + weight TV(x). Each is good until the next."""
+def steps(fit: DataFit, weight: float, planned: int) -> Iterator[Step]:
+    for count, (x, blurred) in enumerate(iterates(fit, weight, planned), 1):
+        yield fit.step(x, blurred, DONE if count >= planned else "")
+
+
+def iterates(fit: DataFit, weight: float, planned: int) -> Iterator[tuple[Array, Array]]:
+    """x and K x, on their way to the least of ½ the data term + weight TV(x). Each is good until the next."""
+    reviews = {round(share * planned) for share in _REVIEWS if planned >= _SETTLED}
     shape = fit.canvas.shape
     on_gradient = weight / _CUT
     on_data = 1.0 if fit.weight.all() else min(1.0, 0.7 * on_gradient**0.5)
     on_bounds = (8 if fit.stars else 1.5) * on_gradient * fit.constrained
+    white = not fit.coloured.any()
     kept = 1 / (1 + on_data * fit.coloured)  # the rest of a misfit is put down to coloured noise
     denominator = on_data * kept * fit.power + on_gradient * laplacian(shape) + on_bounds
     from_data, from_prior = on_data * kept * fit.H.conj() / denominator, on_gradient / denominator
@@ -41,7 +55,7 @@ def iterates(fit: DataFit, weight: float) -> Iterator[tuple[Array, Array]]:
     x, blurred = fit.g.copy(), fit.blur(fit.g)
     # Each split keeps s = its variable plus its multiplier, from which both follow.
     model = blurred
-    s_data, s_bounds = blurred.copy(), x.copy()
+    s_data, s_bounds = blurred.copy(), x.copy() if fit.constrained else x
     s_gradient = np.zeros((len(shape), *x.shape), np.float32)
     relaxation = np.float32(1)
     sources = np.empty((2, *x.shape), np.float32)
@@ -59,22 +73,44 @@ def iterates(fit: DataFit, weight: float) -> Iterator[tuple[Array, Array]]:
             s += relaxation * (blurred - s - correction())
         np.add(s, 2 * correction(), out=target)
 
-    while True:
+    def solve(data: Array, prior: Array, seen: Array, *factors: Array) -> None:
+        """The spectra become those of u, x and K x."""
+        from_data, from_prior, H, kept = factors
+        prior *= from_prior
+        prior += from_data * data
+        np.multiply(prior, H, out=seen)
+        data += kept * (seen - data)
+
+    for count in itertools.count():
+        if count in reviews:
+            fit.review(model)
+            trust = fit.weight / (fit.weight + on_data)
         sources[1] = gradient_step(s_gradient, x, relaxation)
         if fit.constrained:
             s_bounds += relaxation * (x - fit.project(s_bounds)) if relaxation > 1 else 0
             sources[1] += on_bounds / on_gradient * (2 * (bounded := fit.project(s_bounds)) - s_bounds)
         for c in range(len(x)):
             blockwise(data_step, sources[0, c], s_data[c], model[c], fit.g[c], trust[c], ceiling[c])
-        data, prior = fit.analyse(sources[0]), fit.analyse(sources[1])
-        spectrum = from_data * data + from_prior * prior
-        seen = fit.H * spectrum
-        model = fit.synthesise(data + kept * (seen - data))
-        x, blurred = fit.synthesise(spectrum), fit.synthesise(seen)
+        data, prior = _both(analyse, sources, x[0].size)
+        seen = [np.empty_like(spectrum) for spectrum in data]
+        for arrays in zip(data, prior, seen, from_data, from_prior, fit.H, kept, strict=True):
+            blockwise(solve, *arrays)
+        x, model = _both(lambda spectra: synthesise(spectra, shape), (prior, data), x[0].size)
+        blurred = model if white or fit.constrained else synthesise(seen, shape)
+        del data, prior, seen, arrays
         if fit.constrained and relaxation == 1:  # w has not moved yet
             bounded = fit.project(x)
         yield (bounded, fit.blur(bounded)) if fit.constrained else (x, blurred)
         relaxation = np.float32(_RELAXATION)
+
+
+def _both(transform: Callable[[Any], Any], pair: Iterable[Any], size: int) -> list[Any]:
+    """Two transforms side by side keep two cores busier than one after the other would."""
+    items = list(pair)
+    if size < 50_000 or (os.cpu_count() or 1) > 3:
+        return [transform(item) for item in items]
+    parallel_for(2, 1, lambda i, _: items.__setitem__(i, transform(items[i])))
+    return items
 
 
 def gradient_step(s: Array, x: Array, relaxation: np.float32) -> Array:

@@ -1,21 +1,16 @@
 """Uneven weights in a data term that is otherwise diagonal in frequency."""
 
+import copy
 import math
-from typing import Protocol
 
 import numpy as np
 
 from deblur_core.toolkit import Array, add_scaled, dot, multiplicity, scale_and_add
-
-
-class Transform(Protocol):
-    def analyse(self, x: Array) -> Array: ...
-
-    def synthesise(self, spectra: Array) -> Array: ...
+from deblur_plugins.parts.opponent import analyse, synthesise
 
 
 class Weights:
-    """Weights w, as shares of the largest."""
+    """Weights w, as shares of the largest. Arrays are (channel, *canvas)."""
 
     def __init__(self, weight: Array) -> None:
         self.top = float(weight.max()) or 1.0
@@ -24,34 +19,52 @@ class Weights:
         self._uniform = not self._slack.any()
         self._stiffness = self._share / np.maximum(self._slack, 1e-6) if np.any(self._share * self._slack) else None
 
-    def excuse(self, e: Array, form: Array, passes: int, transform: Transform) -> Array:
+    def without(self, samples: Array) -> "Weights":
+        """The same, with no weight on the samples in this mask."""
+        fewer, kept = copy.copy(self), ~samples
+        fewer._share = self._share * kept
+        fewer._slack, fewer._uniform = 1 - fewer._share, False
+        fewer._stiffness = None if self._stiffness is None else self._stiffness * kept
+        return fewer
+
+    def excuse(self, e: Array, guess: Array, form: Array, passes: int) -> list[Array]:
         """Minimise (e + d)ᵀ Q (e + d) + Σ d² w / (1 - w) over d, and return the spectra of e + d.
 
-        `form` is Q's diagonal in frequency. Conjugate gradients start from d = (w - 1) e.
+        `form` is Q's diagonal in frequency. Conjugate gradients start from d = (w - 1) e + `guess`, and
+        improve `guess` in place. `e` is overwritten.
         """
-        start = self._share * e
-        spectra = transform.analyse(start)
         if self._uniform:
-            return spectra
-        gradient, scaling = transform.synthesise(form * spectra), self._slack
+            return analyse(e)
+        shape = e.shape[1:]
+        guess *= self._slack
+        e *= self._share
+        spectra = analyse(e + guess)
+        gradient, scaling = synthesise(_times(form, spectra), shape), self._slack
         if self._stiffness is not None:
-            gradient -= start
+            gradient -= e
+            gradient += self._stiffness * guess
             scaling = self._slack / (self._slack * float(form.mean()) + self._share)
         p = scaling * gradient
         size = dot(gradient, p)
         for remaining in reversed(range(passes)):
-            direction = transform.analyse(p)
-            weighted = form * direction
+            direction = analyse(p)
+            weighted = _times(form, direction)
             stiff = 0 if self._stiffness is None else self._stiffness * p
-            curvature = _parseval(weighted, direction, p.shape[1:]) + (0 if isinstance(stiff, int) else dot(p, stiff))
+            curvature = sum(_parseval(a, b, shape) for a, b in zip(weighted, direction, strict=True))
+            curvature += 0 if isinstance(stiff, int) else dot(p, stiff)
             if size <= 1e-30 or curvature <= 0:
                 break
-            add_scaled(spectra, -size / curvature, direction)
+            for whole, part in zip((*spectra, *guess), (*direction, *p), strict=True):
+                add_scaled(whole, -size / curvature, part)
             if remaining:
-                z = scaling * add_scaled(gradient, -size / curvature, transform.synthesise(weighted) + stiff)
+                z = scaling * add_scaled(gradient, -size / curvature, synthesise(weighted, shape) + stiff)
                 size, previous = dot(gradient, z), size
                 scale_and_add(p, size / previous, z)
         return spectra
+
+
+def _times(form: Array, spectra: list[Array]) -> list[Array]:
+    return [factor * spectrum for factor, spectrum in zip(form, spectra, strict=True)]
 
 
 def _parseval(a: Array, b: Array, shape: tuple[int, ...]) -> float:
