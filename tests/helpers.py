@@ -30,7 +30,7 @@ class Landweber(Solver):
     step: float = Field(1.0, gt=0, lt=2, description="Step length")
 
     def iterate(self, problem):
-        x = problem.blur.adjoint(problem.observed)
+        x = problem.start()
         r = problem.observed - problem.blur.apply(x)
         while True:
             x = x + self.step * problem.blur.adjoint(r)
