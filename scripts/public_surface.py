@@ -9,11 +9,13 @@ import deblur_core
 from deblur_core import metrics, testing, toolkit
 from deblur_core.blur.simulation import Degraded
 from deblur_core.cli import app
+from deblur_core.estimate.estimate import Estimate
 from deblur_core.plugin.registry import BUILT_IN, REGISTRY
 from deblur_core.run.settings import Settings
 from deblur_gui.app import parser
 
 INTERNAL = {"metadata", "with_metadata", "with_note"}  # of Picture
+ESTIMATE = ("blur", "psf", "verdict", "message", "gain", "alternatives")
 
 
 def arguments(name, function):
@@ -54,6 +56,7 @@ def surface():
         for name in module.__all__:
             yield from members(f"{module.__name__}.{name}", getattr(module, name))
     yield from (f"degrade().{field.name}" for field in dataclasses.fields(Degraded))
+    yield from (f"estimate_blur().{name}" for name in ESTIMATE if name in {*dir(Estimate), *Estimate.__annotations__})
     yield from (f"Result.settings.{name}" for name in Settings.model_fields)
     yield from flags("deblur", typer.main.get_command(app))
     yield from (f"deblur-gui {flag}" for action in parser()._actions for flag in action.option_strings)

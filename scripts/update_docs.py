@@ -38,7 +38,12 @@ def section(entry, described):
 
 def methods_page():
     lines = [""]
-    for kind, title in (("solver", None), ("denoiser", "Denoisers"), ("psf", "PSF models")):
+    for kind, title in (
+        ("solver", None),
+        ("denoiser", "Denoisers"),
+        ("psf", "PSF models"),
+        ("estimator", "Estimators"),
+    ):
         described = {}
         for family, entries in REGISTRY.by_family(kind).items():
             if built_in := [entry for entry in entries if entry.package == BUILT_IN]:

@@ -15,5 +15,5 @@ def assert_conforms(plugin: str | Plugin | type[Plugin]) -> None:
     """
     __tracebackhide__ = True
     given = REGISTRY.named(plugin) if isinstance(plugin, str) else [plugin]
-    if faults := [str(finding) for each in given for finding in check_plugin(each) if finding.fault]:
+    if faults := [str(finding) for each in given for finding in check_plugin(each, advise=False) if finding.fault]:
         raise AssertionError("\n".join(faults))

@@ -6,9 +6,11 @@ from deblur_core.blur.operator import Operator
 from deblur_core.blur.transforms import Diagonal, diagonalise
 from deblur_core.capture.ground import Ground
 from deblur_core.capture.sky import is_star_field, local_level
+from deblur_core.estimate.stars import measure_stars
 from deblur_core.numerics.arrays import Array, dot, norm
 from deblur_core.numerics.fused import add_scaled, blockwise, scale_and_add
-from deblur_core.numerics.parallel import kernel, parallel_for
+from deblur_core.numerics.parallel import kernel, parallel_for, parallel_map
+from deblur_core.numerics.resampling import resized
 from deblur_core.plugin.noise import Noise
 
 __all__ = [
@@ -27,9 +29,12 @@ __all__ = [
     "kernel",
     "laplacian",
     "local_level",
+    "measure_stars",
     "multiplicity",
     "norm",
     "parallel_for",
+    "parallel_map",
+    "resized",
     "rfft",
     "scale_and_add",
 ]

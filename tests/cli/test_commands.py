@@ -98,7 +98,7 @@ def test_plugins_lists_checks_and_loads_a_file(deblur):
     assert (status, "FAIL shape" in out) == (1, True)
 
 
-@pytest.mark.parametrize("kind", ["solver", "denoiser", "psf"])
+@pytest.mark.parametrize("kind", ["solver", "denoiser", "psf", "estimator"])
 def test_a_new_package_passes_its_own_test(deblur, kind):
     assert deblur(f"plugins new my-thing --kind {kind}")[0] == 0
     project = tomllib.loads(Path("my-thing/pyproject.toml").read_text())["project"]

@@ -3,11 +3,10 @@ import pytest
 from scipy import ndimage, signal
 from skimage import data
 
-from deblur_core import DeblurError, degrade, estimate_psf, make_psf, metrics, restore
+from deblur_core import DeblurError, degrade, estimate_blur, estimate_psf, make_psf, metrics, restore
 from deblur_core.blur.psf import centroid
 from deblur_core.capture import light
 from deblur_core.estimate import edit
-from deblur_core.estimate.blind import estimate_blur
 from deblur_core.estimate.stars import measure_stars
 from helpers import problem, reference_blur, scene, shake, star_field
 

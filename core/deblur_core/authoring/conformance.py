@@ -7,10 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from deblur_core.authoring.usefulness import least_gain
 from deblur_core.blur.operator import Blur
+from deblur_core.capture.capture import Capture
 from deblur_core.errors import DeblurError, blame, describe
+from deblur_core.estimate.gathering import proposals
+from deblur_core.estimate.views import Sights
 from deblur_core.numerics.arrays import Array, Shape, norm
-from deblur_core.plugin.contract import Denoiser, Plugin, PsfModel, Solver
+from deblur_core.plugin.contract import Denoiser, Estimator, Plugin, PsfModel, Solver
 from deblur_core.plugin.parameters import configure, parameters
 from deblur_core.plugin.psf_spec import rendered
 from deblur_core.plugin.registry import Entry, name_of
@@ -25,8 +29,11 @@ class Finding:
     check: str
     fault: str = ""
     advice: str = ""
+    warning: str = ""
 
     def __str__(self) -> str:
+        if self.warning:
+            return f"WARN {self.check}: {self.warning}\n     {self.advice}"
         if not self.fault:
             return f"ok   {self.check}"
         return "\n     ".join(f"FAIL {self.check}: {self.fault}\n{self.advice}".strip().splitlines())
@@ -44,6 +51,13 @@ def _given(condition: str) -> Iterator[None]:
     except DeblurError as error:
         error.args = (f"With {condition}: {error}",)  # in place, since its type chooses the advice
         raise
+
+
+def _all_candidates(estimator: Estimator, image: Array) -> Array:
+    """The values of its PSFs in a first view and in a later one, end to end."""
+    sight = Sights(Capture(np.pad(image, (0, 32), mode="symmetric"))).at(1, False)
+    views = sight.view(), sight.view((np.ones((3, 5)) / 15,))
+    return np.concatenate([[0], *(found.psf.ravel() for view in views for found in proposals(estimator, view))])
 
 
 class _Trial:
@@ -64,6 +78,8 @@ class _Trial:
         plugin = plugin or self.plugin
         if isinstance(plugin, Solver):
             return restore(image, self.psf, plugin, noise_sigma=_SIGMA * scale, max_iterations=4, **options).image  # type: ignore[arg-type]
+        if isinstance(plugin, Estimator):
+            return _all_candidates(plugin, image)
         with blame(self.label), np.errstate(all="ignore"):
             if isinstance(plugin, PsfModel):
                 psf = rendered(plugin, self.label)
@@ -128,15 +144,20 @@ class _Trial:
 _SHAPE = "Return an array shaped like the image; from a solver, yield Steps shaped problem.blur.domain."
 _FINITE = "Guard divisions, roots and logarithms against zero and negative values."
 _UNCHANGED = "Work on a copy, and avoid operators such as += on the argument."
-_CHECKS: tuple[tuple[Callable[[_Trial], None], bool, str], ...] = (  # the flag: it applies to PSF models too
-    (_Trial.colour_and_boundaries, False, "Declare in Traits (boundaries, joint_colour) only what works."),
-    (_Trial.dtype, False, "End with .astype(image.dtype)."),
-    (_Trial.finite_output, True, _FINITE),
-    (_Trial.input_unchanged, False, _UNCHANGED),
-    (_Trial.odd_sizes, False, "Pad to the size that the method needs, and crop the result."),
-    (_Trial.value_ranges, False, "Express thresholds through sigma or problem.scale, and do not clip to 0..1."),
-    (_Trial.parameter_bounds, True, "Narrow the field's bounds (ge, gt, le, lt) to the values that work."),
-    (_Trial.determinism, True, "Draw from np.random.default_rng with a fixed seed, and keep no state between calls."),
+_FILTERS = (Solver, Denoiser)
+_CHECKS: tuple[tuple[Callable[[_Trial], None], tuple[type[Plugin], ...], str], ...] = (
+    (_Trial.colour_and_boundaries, _FILTERS, "Declare in Traits (boundaries, joint_colour) only what works."),
+    (_Trial.dtype, _FILTERS, "End with .astype(image.dtype)."),
+    (_Trial.finite_output, (Plugin,), _FINITE),
+    (_Trial.input_unchanged, _FILTERS, _UNCHANGED),
+    (_Trial.odd_sizes, (*_FILTERS, Estimator), "Pad to the size that the method needs, and crop the result."),
+    (_Trial.value_ranges, _FILTERS, "Express thresholds through sigma or problem.scale, and do not clip to 0..1."),
+    (_Trial.parameter_bounds, (Plugin,), "Narrow the field's bounds (ge, gt, le, lt) to the values that work."),
+    (
+        _Trial.determinism,
+        (Plugin,),
+        "Draw from np.random.default_rng with a fixed seed, and keep no state between calls.",
+    ),
 )
 
 
@@ -160,8 +181,11 @@ def _instance(given: Entry | type[Plugin] | Plugin) -> Plugin:
     return model()
 
 
-def check_plugin(given: Entry | type[Plugin] | Plugin) -> Iterator[Finding]:
-    """Stops early if the plugin does not load or run at all, since the rest would only repeat that."""
+def check_plugin(given: Entry | type[Plugin] | Plugin, advise: bool = True) -> Iterator[Finding]:
+    """Stops early if the plugin does not load or run at all, since the rest would only repeat that.
+
+    `advise` adds the slower checks that can only warn.
+    """
     try:
         trial = _Trial(_instance(given))
     except DeblurError as error:
@@ -173,8 +197,8 @@ def check_plugin(given: Entry | type[Plugin] | Plugin) -> Iterator[Finding]:
         yield _first_failure(error)
         return
     yield from (Finding("runs"), Finding("shape"))
-    for check, for_models, advice in _CHECKS:
-        if isinstance(trial.plugin, PsfModel) and not for_models:
+    for check, kinds, advice in _CHECKS:
+        if not isinstance(trial.plugin, kinds):
             continue
         name = check.__name__.replace("_", " ")
         try:
@@ -183,3 +207,17 @@ def check_plugin(given: Entry | type[Plugin] | Plugin) -> Iterator[Finding]:
             yield Finding(name, describe(error), advice)
         else:
             yield Finding(name)
+    if advise and isinstance(trial.plugin, Solver) and trial.axes == 2:
+        yield _usefulness(trial.plugin)
+
+
+def _usefulness(solver: Solver) -> Finding:
+    """Only a warning, since a method may be meant for other pictures."""
+    name, advice = "improves a picture", "Start from problem.start(), and check the step length and the stopping rule."
+    try:
+        gain = least_gain(solver)
+    except (DeblurError, MemoryError) as error:
+        return Finding(name, advice=advice, warning=describe(error))
+    if gain > 0:
+        return Finding(name)
+    return Finding(name, advice=advice, warning=f"A plainly blurred photo came out {-gain:.1f} dB worse.")

@@ -8,6 +8,8 @@ from string import Template
 from deblur_core.errors import DeblurError
 from deblur_core.plugin.registry import REGISTRY, Kind
 
+_TAKEN = ("None", "True", "False", "Solver", "Denoiser", "PsfModel", "Estimator", "Candidate", "Step", "Field")
+
 
 def create_package(name: str, kind: Kind, parent: Path) -> Path:
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):
@@ -20,7 +22,7 @@ def create_package(name: str, kind: Kind, parent: Path) -> Path:
     if module in ("deblur_core", "deblur_gui", "deblur_plugins", "deblur_resources"):
         raise DeblurError(f"The name {name!r} would hide one of Deblur's own packages. Choose another.")
     title = name.title().replace("-", "").replace("_", "")
-    title += "Plugin" * (title in ("None", "True", "False", "Solver", "Denoiser", "PsfModel", "Step", "Field"))
+    title += "Plugin" * (title in _TAKEN)
     folder = parent / name
     layout = {
         "pyproject.toml": "pyproject",

@@ -64,6 +64,12 @@ def centroid(psf: Array) -> Array:
     )
 
 
+def spread(psf: Array) -> float:
+    """The root-mean-square distance of a PSF's light from its centroid."""
+    offsets = np.indices(psf.shape).reshape(psf.ndim, -1) - centroid(psf)[:, None]
+    return float(np.sqrt(max(np.sum(offsets**2 * psf.ravel()) / psf.sum(), 0)))
+
+
 def off_centre_note(psf: Array, center: Shape) -> list[str]:
     """A warning if the PSF's bright part lies clear of its centre, which shifts the result."""
     bright = np.nonzero(psf >= 0.05 * psf.max())

@@ -62,7 +62,7 @@ def check(name: Annotated[str, typer.Argument(help="Such as median, denoiser:tv 
 @app.command()
 def new(
     name: Annotated[str, typer.Argument(help="Such as my-filter.")],
-    kind: Annotated[str, typer.Option(metavar="solver|denoiser|psf")] = "solver",
+    kind: Annotated[str, typer.Option(metavar="solver|denoiser|psf|estimator")] = "solver",
     folder: Annotated[Path, typer.Option(help="Where the package's folder goes.")] = Path(),
 ) -> None:
     """Write an installable package with a working method and its test."""

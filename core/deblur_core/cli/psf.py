@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -8,12 +8,15 @@ from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, progress_bar
 from deblur_core.errors import DeblurError
 from deblur_core.estimate import edit
-from deblur_core.estimate.blind import estimate_from_stars, estimate_picture
+from deblur_core.estimate.blind import Estimators, estimate_from_stars, estimate_picture
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.io.reading import read_noted_psf
 from deblur_core.io.writing import check_target, save_psf
 from deblur_core.numerics.arrays import Array, size_text, window
+from deblur_core.plugin.contract import Estimator
+from deblur_core.plugin.parameters import configure
 from deblur_core.plugin.registry import REGISTRY
+from deblur_core.plugin.values import parse_assignments
 
 _FLIPS = {"horizontal": (-1,), "vertical": (-2,), "both": (-1, -2)}
 
@@ -24,7 +27,16 @@ def _choice(value: str | None, choices: Any, option: str) -> Any:
     return value
 
 
-def _find(source: str, origin: str, region: str | None, fit: Any) -> Estimate:
+def _estimators(name: str | None, assignments: list[str] | None) -> Estimators:
+    if name is None:
+        if assignments:
+            raise DeblurError("--set goes with --estimator.")
+        return None
+    estimator = cast(Estimator, REGISTRY.find("estimator", name)())
+    return [configure(estimator, parse_assignments(assignments or ()), f"estimator {name!r}")]
+
+
+def _find(source: str, origin: str, region: str | None, fit: Any, estimators: Estimators) -> Estimate:
     is_model = any(entry.name == source.partition(":")[0] for entry in REGISTRY.entries("psf"))
     if is_model and (spec := options.model_named(source)):
         return Estimate(spec.render(), f"The model {spec}.", spec)
@@ -37,7 +49,7 @@ def _find(source: str, origin: str, region: str | None, fit: Any) -> Estimate:
     box = options.whole_numbers(region, "--region") if region else None
     if box and (len(box) != 4 or min(box) < 0):
         raise DeblurError("--region takes LEFT,TOP,WIDTH,HEIGHT, none of them negative.")
-    return estimate_picture(picture, window((box[1], box[0]), (box[3], box[2])) if box else None)
+    return estimate_picture(picture, window((box[1], box[0]), (box[3], box[2])) if box else None, None, estimators)
 
 
 def command(
@@ -51,6 +63,12 @@ def command(
     ] = "picture",
     region: Annotated[
         str | None, typer.Option(metavar="LEFT,TOP,WIDTH,HEIGHT", help="Estimate from this part.")
+    ] = None,
+    estimator: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Ask only this one; see `deblur plugins`.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A parameter of that estimator.")
     ] = None,
     fit: Annotated[str | None, typer.Option(metavar="gaussian|moffat", help="Fit a model to the stars.")] = None,
     subtract_background: Annotated[bool, typer.Option("--subtract-background", help="Remove the rim's level.")] = False,
@@ -72,7 +90,7 @@ def command(
         options.check_free(output, force)
         check_target(output)
     with progress_bar():
-        found = _find(source, origin, region, fit)
+        found = _find(source, origin, region, fit, _estimators(estimator, assignments))
     psf: Array = edit.subtract_background(found.psf) if subtract_background else found.psf
     psf = edit.recentre(psf) if recentre else psf
     psf = psf if crop is None else edit.crop(psf, crop)

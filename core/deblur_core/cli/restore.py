@@ -37,11 +37,13 @@ def command(
     note(*result.notes)
     if as_json:
         outcome = {name: getattr(result, name) for name in ("iterations", "stop_reason", "seconds", "notes")}
+        outcome["verdict"] = run.verdict
         print_json(
             {"output": str(output), "psf": str(run.case.spec or psf), **dict(result.settings), **outcome, **run.scores}
         )
         return
     count = f"{result.iterations} iteration{'s' * (result.iterations != 1)}"
-    print(f"Wrote {output}: {run.name}, {count} in {result.seconds:.1f} s; {result.stop_reason}.")
+    work = f"{run.name}, {count} in {result.seconds:.1f} s; " * (result.iterations > 0)
+    print(f"Wrote {output}: {work}{result.stop_reason}.")
     if run.scores:
         print("Relative error {relative_error:.4f}, PSNR {psnr:.2f} dB, SSIM {ssim:.3f}.".format(**run.scores))

@@ -29,7 +29,7 @@ def compare(case: Case, methods: Sequence[Settings], on_step: OnStep | None = No
     """The runs, and a line on each method that failed. If all fail there is nothing to keep, and it refuses."""
     notes: tuple[str, ...] = ()
     if case.psf is None:
-        estimate = estimate_picture(case.picture)
+        estimate = estimate_picture(case.capture)
         case, notes = case.with_estimate(estimate), (estimate.message,)
     runs: list[Run] = []
     failures: list[tuple[str, str]] = []

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import ndimage, optimize, spatial
 
 from deblur_core.blur.psf import centroid, normalise_psf
 from deblur_core.capture.sky import local_level
@@ -49,6 +48,8 @@ def _width(line: Array, at: int) -> float:
 
 
 def _survey(image: Array) -> _Field:
+    from scipy import ndimage
+
     smooth = ndimage.gaussian_filter(image, 0.8)
     relief = smooth - (local_level(smooth, 48, 40) if image.ndim == 2 else np.median(smooth))
     noise = 1.4826 * np.median(np.abs(relief - np.median(relief)))
@@ -73,6 +74,8 @@ def _fault(field: _Field, peak: Array, radii: Array, width: float, neighbours: l
 
 
 def _aligned(field: _Field, peak: Array, radii: Array) -> Array:
+    from scipy import ndimage
+
     stamp = field.image[field.around(peak, radii + 1)]
     stamp = stamp - np.median(rim(stamp))
     labels, _ = ndimage.label(stamp > 0.2 * stamp[tuple(radii + 1)])
@@ -83,6 +86,8 @@ def _aligned(field: _Field, peak: Array, radii: Array) -> Array:
 
 def measure_stars(image: Array, clicks: Sequence[Sequence[float]] = (), fit: Fit | None = None) -> Estimate:
     """Stack the clean stars of one channel, or those nearest the `clicks`, given in index order."""
+    from scipy import spatial
+
     report("Finding stars")
     field = _survey(np.where(np.isfinite(image), image, np.nanmedian(image)).astype(np.float32))
     if not len(field.peaks):
@@ -120,6 +125,8 @@ def measure_stars(image: Array, clicks: Sequence[Sequence[float]] = (), fit: Fit
 
 
 def _fit_model(psf: Array, model: Fit, fwhm: float) -> PsfSpec:
+    from scipy import optimize
+
     if psf.ndim != 2:
         raise DeblurError("A model can be fitted only to a 2-D PSF.")
     size = max(psf.shape)

@@ -1,4 +1,4 @@
-"""The grey, 0..1 views of a picture that its blur is estimated from."""
+"""The grey views of a picture that its blur is estimated from, at any scale and in either kind of light."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,72 +6,121 @@ from functools import cached_property
 import numpy as np
 
 from deblur_core.capture import light
-from deblur_core.capture.defects import fill_in, find_missing
-from deblur_core.capture.highlights import find_clipping
-from deblur_core.estimate.edges import edge_width
-from deblur_core.numerics.arrays import Array, Window, grey, value_range, white_level
-from deblur_core.numerics.regions import detail, spread_windows
+from deblur_core.capture.capture import Capture
+from deblur_core.capture.defects import fill_in
+from deblur_core.estimate.spectrum import Spectrum
+from deblur_core.numerics.arrays import Array, Window, grey, value_range, window
+from deblur_core.numerics.fused import blockwise
+from deblur_core.numerics.regions import detail
+from deblur_core.numerics.resampling import resized
+from deblur_core.plugin.view import View
 
-_REGION = 640
-_GLARE = 7  # pixels round a clipped one that are painted out with it
+_BRIGHTEST = 2  # times the contrast; a few hot pixels must not outweigh the picture
+_DECODED = light.decode(np.arange(256, dtype=np.float32) / 255)
 
 
 @dataclass(frozen=True, eq=False)
-class View:
-    """`glare` is the share of the region that highlights had spoilt."""
+class Sight:
+    """A `View` as the core holds it.
 
-    pixels: Array
-    glare: float
+    Attributes:
+        region: The part of the picture that it shows, in its own pixels.
+        low, contrast: The image stands for low + contrast × image, where the picture's white is 1.
+    """
+
+    image: Array
+    clipped: Array
+    scale: float
+    linear_light: bool
+    region: Window
+    low: float
+    contrast: float
 
     @cached_property
-    def edge_width(self) -> float:
-        return edge_width(self.pixels)
+    def sigma(self) -> float:
+        """From second differences both ways, which a blurred scene hardly moves."""
+        return 1.4826 * float(np.median(np.abs(np.diff(np.diff(self.image, 2, 0), 2, 1)))) / 6 + 1e-6
 
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum(self.image)
 
-def filled_grey(image: Array) -> Array:
-    values = grey(image).astype(np.float64)
-    fill_in(values, find_missing(values))
-    return values
+    def holds(self, psf: Array) -> bool:
+        return all(size <= length for size, length in zip(psf.shape, self.image.shape, strict=True))
 
-
-def informative_views(image: Array) -> list[View]:
-    """The region with most unclipped detail as it is, and if it may be a colour photo, in linear light too."""
-    from scipy.ndimage import maximum_filter
-
-    with np.errstate(invalid="ignore"):
-        ceiling = clipping.ceiling if (clipping := find_clipping(image)) else np.inf
-
-    def clipped(part: Array) -> Array:
-        return np.asarray(np.atleast_3d(part >= ceiling).any(axis=-1))
-
-    def worth(window: Window) -> float:
-        part = image[window]
-        return float(
-            detail(np.nan_to_num(grey(part), posinf=0, neginf=0), 2)
-            * max(0.05, 1 - 10 * clipped(part[::4, ::4]).mean())
+    def view(self, leads: tuple[Array, ...] = ()) -> View:
+        return View(
+            image=self.image,
+            scale=self.scale,
+            sigma=self.sigma,
+            clipped=self.clipped,
+            linear_light=self.linear_light,
+            leads=leads,
+            _evidence=lambda psf: self.spectrum.evidence(psf),
         )
 
-    small = image.shape[0] * image.shape[1] <= 1.25 * _REGION**2
-    part = image if small else image[max(spread_windows(image.shape[:2], (_REGION,) * 2, 6), key=worth)]
-    white = white_level(image)
-    versions = [part, light.decode(part / white)] if part.ndim == 3 and light.may_be_srgb(part, white) else [part]
-    glare = maximum_filter(clipped(part), 2 * _GLARE + 1)
-    if glare.mean() > 0.6:  # white paper
-        glare[:] = False
-    return [View(_stretched(_painted_out(filled_grey(version), glare)), float(glare.mean())) for version in versions]
+    def as_shown(self, image: Array) -> Array:
+        """An image in this view's units, as a screen would show it, where the picture's white is 1."""
+        values = self.low + self.contrast * image
+        return light.encode(values.clip(0, 1)) if self.linear_light else values
 
 
-def _painted_out(values: Array, glare: Array) -> Array:
-    """The edges of clipped highlights are the strongest, and crisp whatever the blur."""
-    from scipy.ndimage import gaussian_filter
+class Sights:
+    """Makes the views of the picture within its border."""
 
-    if not glare.any():
-        return values
-    fill_in(values, glare)
-    share = np.maximum(glare, np.minimum(2 * gaussian_filter(glare.astype(float), 2), 1))
-    return np.asarray(values + share * (gaussian_filter(values, 4) - values))
+    def __init__(self, capture: Capture) -> None:
+        self._capture, self._pixels = capture, capture.image[capture.inside]
+        self.shape = self._pixels.shape[:2]
+        self.lights = (False, True) if capture.may_be_srgb else (False,)  # whether linear
+        self._planes: dict[bool, Array] = {}
+
+    @cached_property
+    def _clipped(self) -> Array:
+        if clipping := self._capture.clipping:
+            planes = np.moveaxis(np.atleast_3d(self._pixels), -1, 0)
+            return np.asarray(np.logical_or.reduce([plane >= clipping.ceiling for plane in planes]))
+        return np.zeros(self.shape, bool)
+
+    def _plane(self, linear_light: bool) -> Array:
+        capture = self._capture
+
+        def convert(plane: Array, pixels: Array) -> None:
+            channels = np.moveaxis(np.atleast_3d(pixels), -1, 0)
+            if linear_light and pixels.dtype == np.uint8:
+                plane[:] = sum(_DECODED[channel] for channel in channels) / len(channels)
+            else:
+                plane[:] = grey(light.decode(pixels / capture.white) if linear_light else pixels / capture.white)
+
+        if linear_light not in self._planes:
+            with np.errstate(invalid="ignore"):
+                blockwise(convert, plane := np.empty(self.shape, np.float32), self._pixels)
+            if capture.missing is not None:
+                fill_in(plane, np.asarray(np.atleast_3d(capture.missing[capture.inside]).any(axis=-1)))
+            self._planes[linear_light] = plane
+        return self._planes[linear_light]
+
+    def at(self, scale: float, linear_light: bool, side: int | None = None, for_stars: bool = False) -> Sight:
+        """The whole picture, or its most informative square of `side` pixels at that scale."""
+        image = resized(self._plane(linear_light), scale)
+        clipped = resized(self._clipped, scale)
+        region = informative_window(image, clipped, side or max(image.shape))
+        low, high = value_range(image[region])
+        stretched = (image[region] - np.float32(low)) / np.float32(high - low)
+        if not for_stars:
+            stretched = stretched.clip(-0.2, _BRIGHTEST)
+        return Sight(stretched, clipped[region], scale, linear_light, region, low, high - low)
 
 
-def _stretched(values: Array) -> Array:
-    low, high = value_range(values)
-    return ((values - low) / (high - low)).clip(-0.2, 1.2).astype(np.float32)
+def informative_window(image: Array, clipped: Array, side: int) -> Window:
+    """The square with most detail, where glare counts against it."""
+
+    def worth(part: Window) -> float:
+        return detail(image[part], 2) * max(0.2, 1 - 5 * float(clipped[part][::4, ::4].mean()))
+
+    if image.size <= 1.3 * side**2:
+        return tuple(slice(0, n) for n in image.shape)
+    size = tuple(min(n, side) for n in image.shape)
+    tops, lefts = (
+        np.linspace(0, n - s, min(8, 2 * n // s)).astype(int) for n, s in zip(image.shape, size, strict=True)
+    )
+    return max((window((int(top), int(left)), size) for top in tops for left in lefts), key=worth)

@@ -6,7 +6,7 @@ are serial, release the GIL, and share this pool.
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from contextvars import ContextVar, copy_context
@@ -15,6 +15,8 @@ from typing import Any, TypeVar, cast
 
 from deblur_core.control import checkpoint
 
+Item = TypeVar("Item")
+Value = TypeVar("Value")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -68,6 +70,13 @@ def parallel_for(count: int, chunk: int, work: Callable[[int, int], object]) -> 
         wait(begun)
     for helper in begun:
         helper.result()
+
+
+def parallel_map(function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
+    """`function` of each item, in order, on all cores."""
+    values: dict[int, Value] = {}
+    parallel_for(len(items), 1, lambda index, _: values.update({index: function(items[index])}))
+    return [values[index] for index in range(len(items))]
 
 
 def kernel(function: Function) -> Function:

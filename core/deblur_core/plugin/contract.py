@@ -20,6 +20,7 @@ from pydantic_core import PydanticKnownError
 from deblur_core.blur.boundary import BOUNDARIES, Boundary
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.problem import Problem
+from deblur_core.plugin.view import Candidate, View
 
 CONTRACT = 1
 DEFAULT_SOLVER = "auto"
@@ -45,6 +46,8 @@ class Traits:
         denoiser: The default denoiser of a solver that takes one.
         max_iterations: A solver's cap on iterations, unless the user sets another.
         working_arrays: How many image-sized arrays a run holds at once. It sets the size of tiles.
+        from_stars: An estimator that measures stars. It is shown only star fields, at full size, and its first
+            candidate is taken unjudged, with its note as the message.
     """
 
     contract: int = 1
@@ -60,6 +63,7 @@ class Traits:
     denoiser: str | None = None
     max_iterations: int = 200
     working_arrays: int = 28
+    from_stars: bool = False
 
 
 @dataclass(frozen=True)
@@ -165,3 +169,11 @@ class PsfModel(Plugin):
     @abstractmethod
     def render(self) -> Array:
         """The PSF, centred on index size // 2. The core normalises it."""
+
+
+class Estimator(Plugin):
+    """A way to find the blur from the picture alone. Implement `candidates`; the core judges them."""
+
+    @abstractmethod
+    def candidates(self, view: View) -> Iterator[Candidate]:
+        """Yield a few possible blurs, or none. Each costs a trial restoration."""

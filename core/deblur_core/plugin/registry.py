@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Literal
 
 from deblur_core.errors import DeblurError, describe_fault
-from deblur_core.plugin.contract import CONTRACT, DEFAULT_SOLVER, Denoiser, Plugin, PsfModel, Solver
+from deblur_core.plugin.contract import CONTRACT, DEFAULT_SOLVER, Denoiser, Estimator, Plugin, PsfModel, Solver
 from deblur_core.plugin.files import plugins_in
 from deblur_core.plugin.parameters import parameters
 
-Kind = Literal["solver", "denoiser", "psf"]
-BASES: dict[Kind, type[Plugin]] = {"solver": Solver, "denoiser": Denoiser, "psf": PsfModel}
+Kind = Literal["solver", "denoiser", "psf", "estimator"]
+BASES: dict[Kind, type[Plugin]] = {"solver": Solver, "denoiser": Denoiser, "psf": PsfModel, "estimator": Estimator}
 BUILT_IN = "deblur-gui"
 
 _PATIENCE_SECONDS = 2.0
@@ -155,7 +155,7 @@ class Registry:
             if issubclass(cls, base)
         ]
         if not found:
-            raise DeblurError(f"{path.name} defines no public subclass of Solver, Denoiser or PsfModel.")
+            raise DeblurError(f"{path.name} defines no public subclass of Solver, Denoiser, PsfModel or Estimator.")
         with self._lock:
             self._entries = [entry for entry in self.entries() if entry.file != path]
             for entry in found:

@@ -15,9 +15,9 @@ from deblur_core.blur.simulation import add_noise, degrade
 from deblur_core.capture.capture import Capture
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.blind import estimate_picture
-from deblur_core.estimate.estimate import Estimate
+from deblur_core.estimate.estimate import Estimate, Verdict
 from deblur_core.io.picture import Picture
-from deblur_core.numerics.arrays import Array, Window, white_level
+from deblur_core.numerics.arrays import Array, Window, float_type, white_level
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.paper import Published, fit_rmse
 from deblur_core.project.stacks import parts_of, restore_stack
@@ -28,6 +28,7 @@ from deblur_core.run.settings import Settings
 from deblur_core.run.stopping import CANCELLED
 
 UNFINISHED = "unfinished"  # the stop reason of a run that was saved in a project while in progress
+LEFT_AS_IT_IS = "left as it is"
 
 _captures: WeakKeyDictionary[Picture, Capture] = WeakKeyDictionary()
 
@@ -69,6 +70,11 @@ class Case:
     def axes(self) -> int:
         """How many axes the blur runs over."""
         return 1 if self.picture.pixels.ndim == 1 else 2 if self.psf is None else self.psf.ndim
+
+    @property
+    def is_best_left(self) -> bool:
+        """Whether the blur has been estimated, and nothing was found that would help."""
+        return self.psf is not None and self.psf.size == 1 and self.spec is None and self.psf_source in ("", "auto")
 
     def plane(self, index: int) -> "Case":
         """One plane of a stack, as a case of its own."""
@@ -118,6 +124,7 @@ class Run:
         asked: The settings as given; `result.settings` has the automatic ones filled in.
         colour: An index into the palette.
         paper: What a paper reports for this run, if it is one of an experiment's.
+        verdict: On the blur, if this run had to estimate it.
     """
 
     name: str
@@ -128,6 +135,7 @@ class Run:
     colour: int = 0
     visible: bool = True
     paper: Published | None = None
+    verdict: Verdict | None = None
 
     @property
     def picture(self) -> Picture:
@@ -200,14 +208,21 @@ def score(case: Case, image: Array) -> dict[str, float]:
     return {} if case.truth is None else metrics.scores(image, case.truth, case.picture.data)
 
 
+def _unchanged(data: Array, settings: Settings) -> Result:
+    image, history = data.astype(float_type(data)), {"residual": np.zeros(0)}
+    return Result(image=image, history=history, iterations=0, stop_reason=LEFT_AS_IT_IS, settings=settings, seconds=0)
+
+
 def execute(task: Task, on_step: OnStep | None = None) -> Run:
     """Restore an image, a volume, or a stack part by part, first estimating the blur if it is unknown."""
-    case, settings, notes = task.case, task.settings, task.notes
+    case, settings, notes, verdict = task.case, task.settings, task.notes, None
     if case.psf is None:
         Method.create(settings.solver, settings.denoiser, settings.params)  # refuse before the long work
-        estimate = estimate_picture(case.picture)
-        case, notes = case.with_estimate(estimate), (estimate.message, *notes)
-    if case.picture.stack is None:
+        estimate = estimate_picture(case.capture)
+        case, notes, verdict = case.with_estimate(estimate), (estimate.message, *notes), estimate.verdict
+    if case.is_best_left:
+        result = _unchanged(case.picture.data, settings)
+    elif case.picture.stack is None:
         psf: Any = Matrix(case.known_psf) if case.picture.pixels.ndim == 1 < case.known_psf.ndim else case.psf
         result = restore(case.capture, psf, truth=case.truth, on_step=on_step, **dict(settings))
     else:
@@ -216,4 +231,4 @@ def execute(task: Task, on_step: OnStep | None = None) -> Run:
     scores = score(case, result.image)
     if task.paper and task.paper.score == "rmse":
         scores["rmse"] = fit_rmse(case.picture.pixels, case.known_psf, result)
-    return Run(task.name or result.settings.label, case, settings, result, scores, paper=task.paper)
+    return Run(task.name or result.settings.label, case, settings, result, scores, paper=task.paper, verdict=verdict)

@@ -1,0 +1,79 @@
+"""Asking the estimator plugins for candidates, and bringing those to one form."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from deblur_core.blur.psf import centre_psf, centroid, normalise_psf, trim_psf
+from deblur_core.control import checkpoint
+from deblur_core.errors import DeblurError, blame
+from deblur_core.estimate.edit import rescale
+from deblur_core.numerics.arrays import Array, size_text
+from deblur_core.plugin.contract import Estimator
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.plugin.registry import name_of
+from deblur_core.plugin.view import Candidate, View
+
+_MOST = 24  # candidates from one estimator for one view; each costs a trial restoration
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A candidate, checked. `psf` has `scale` pixels to one of the picture's."""
+
+    psf: Array
+    scale: float
+    spec: PsfSpec | None
+    note: str
+
+    def at(self, scale: float) -> Array:
+        return self.psf if scale == self.scale else _centred(rescale(self.psf, scale / self.scale))
+
+
+def _centred(psf: Array) -> Array:
+    """With its centroid on the middle pixel, so that restoring does not move the picture."""
+    middle = np.rint(centroid(psf)).clip(0, np.array(psf.shape) - 1)
+    return normalise_psf(centre_psf(*trim_psf(psf, tuple(map(int, middle)))))
+
+
+def proposals(estimator: Estimator, view: View) -> Iterator[Proposal]:
+    """Raises a `DeblurError` that names the estimator, if it fails or breaks the contract."""
+    name = name_of(estimator)
+    with blame(f"estimator {name!r}"), np.errstate(all="ignore"):
+        for _, candidate in zip(range(_MOST), estimator.candidates(view), strict=False):
+            checkpoint()
+            try:
+                yield _checked(candidate, view.scale, name)
+            except DeblurError as error:
+                raise DeblurError(f"The estimator {name!r} gave an unusable candidate. {error}") from error
+
+
+def _checked(candidate: object, scale: float, name: str) -> Proposal:
+    if not isinstance(candidate, Candidate):
+        raise DeblurError(f"It yielded {type(candidate).__name__} instead of a Candidate.")
+    spec = PsfSpec.parse(candidate.blur) if isinstance(candidate.blur, str) else None
+    psf = spec.render() if spec else normalise_psf(candidate.blur)
+    if psf.ndim != 2:
+        raise DeblurError(f"The PSF must have two axes, and is {size_text(psf.shape)}.")
+    note = candidate.note or f"a blur, by the estimator {name}"
+    return Proposal(psf if spec else _centred(psf), 1 if spec else scale, spec, note)
+
+
+def gather(estimators: Sequence[Estimator], view: View, faults: list[str]) -> list[Proposal]:
+    """An estimator that fails adds to `faults`, and does not stop the others."""
+    found: list[Proposal] = []
+    for estimator in estimators:
+        try:
+            found.extend(proposals(estimator, view))
+        except DeblurError as error:
+            faults.append(str(error))
+    return found
+
+
+def likeness(first: Array, second: Array) -> float:
+    """From 0 to 1: the correlation of two PSFs, at the shift that suits them best."""
+    from scipy.signal import fftconvolve
+
+    overlap = fftconvolve(first, second[::-1, ::-1]).max()
+    return float(overlap / np.linalg.norm(first) / np.linalg.norm(second))

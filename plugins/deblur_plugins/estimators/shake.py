@@ -1,0 +1,119 @@
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from pydantic import Field
+
+from deblur_core import Candidate, Estimator, Traits, View
+from deblur_core.toolkit import Array, parallel_map, resized
+from deblur_plugins.parts.edge_prediction import Edges, falling_weights
+from deblur_plugins.parts.psf_fitting import fit_psf, reach, tidied, zoomed
+
+_ZOOM = 2**0.5  # from one level to the next
+_SHORT = 21  # pixels; a blur that a coarser view could have missed
+_MALLEABLE = 32  # pixels; a longer PSF has set, and must be shrunk before its shape can change
+
+
+@dataclass(frozen=True)
+class _Manner:
+    """One way to search. No one way wins, so several are tried; `benchmarks/photos.py` scores them together.
+
+    Attributes:
+        frame: The PSF's width, as a share of the longest blur. The tighter the frame, the less can go astray.
+        haste: Each step goes this much farther than the fit asks, as the fit is always timid.
+        faintest: Values under this share of the peak are dropped, or a haze would build up round the path.
+        thinning: The share of that level which the other values lose too.
+        weights: Of the edge prior, first and last: only the strongest edges at first, then more.
+        on_ground: Take the scene for marks on a plain ground, as print and lights are.
+        shun_lights: Ignore the edges near clipped pixels, which are crisp whatever the blur.
+    """
+
+    frame: float = 1
+    haste: float = 0.5
+    faintest: float = 0.06
+    thinning: float = 0
+    weights: tuple[float, float] = (0.02, 3e-3)
+    on_ground: bool = False
+    shun_lights: bool = False
+
+
+_PLAIN_STARTS = (
+    _Manner(1, thinning=0.7),
+    _Manner(0.95, haste=0.9, on_ground=True),
+    _Manner(0.7),
+    _Manner(0.5, haste=0.9, on_ground=True),
+    _Manner(0.3, shun_lights=True),
+)
+_LINEAR_STARTS = (_Manner(0.8, on_ground=True), _Manner(0.55, shun_lights=True), _Manner(0.3))
+_REFINING = _Manner(faintest=0.035, weights=(5e-3, 1.3e-3))
+
+
+class Shake(Estimator):
+    """A PSF of any shape, as a shaking camera gives.
+
+    Predict the scene's sharp edges, fit the PSF that blurs them into the picture, and repeat, from coarse to fine.
+    The first view gets fresh starts in frames of several sizes; later ones refine the leads.
+    Reference: Cho and Lee (2009); Xu, Zheng and Jia (2013).
+    """
+
+    traits = Traits(title="Camera shake", use="Hand-held photos.")
+
+    longest: float = Field(0.22, ge=0.02, le=0.33, description="The longest blur, as a share of the shorter side")
+    rounds: int = Field(6, ge=2, le=20, description="Predictions and fits at each level")
+
+    def candidates(self, view: View) -> Iterator[Candidate]:
+        side = min(view.image.shape)
+        searches: list[Callable[[], list[Array]]] = [partial(self._refine, view, lead) for lead in view.leads]
+        if not view.leads:
+            starts = _LINEAR_STARTS if view.linear_light else _PLAIN_STARTS
+            searches = [partial(self._afresh, view, start, start.frame * self.longest * side) for start in starts]
+        elif reach(view.leads[0]).max() < _SHORT / 2:
+            searches[1:] = [partial(self._afresh, view, _Manner(), min(_SHORT, side / 3))]
+        for psfs in parallel_map(lambda search: search(), searches):
+            yield from (Candidate(psf, "a camera shake") for psf in psfs)
+
+    def _afresh(self, view: View, manner: _Manner, frame: float) -> list[Array]:
+        """From no blur, at the level where the frame is six pixels wide."""
+        psf, weights = np.ones((1, 1), np.float32), falling_weights(*manner.weights)
+        for number, scale in enumerate(_levels(frame / 6)):
+            half = max(3, int(frame * scale / 2) + 1)
+            psf = zoomed(psf, _ZOOM if number else 1, np.array([half, half]))
+            psf = _improved(_edges(view, scale, psf, manner), psf, manner, weights, self.rounds)
+        return [psf]
+
+    def _refine(self, view: View, psf: Array) -> list[Array]:
+        """In a frame a little larger than the lead. A long PSF is faint, and may be best before the last level."""
+        halves = np.minimum(1.2 * reach(psf) + 4, np.array(view.image.shape) / 3)
+        weights, scale, found = falling_weights(*_REFINING.weights), 1.0, []
+        for level in _levels(max(2 * halves.max() / _MALLEABLE, _ZOOM)):
+            psf, scale = zoomed(psf, level / scale, np.ceil(halves * level).astype(int)), level
+            psf = _improved(_edges(view, level, psf, _REFINING), psf, _REFINING, weights, self.rounds - 1)
+            found.append(zoomed(psf, 1 / level, np.ceil(halves).astype(int)))
+        return found[-1:] if len(found) < 4 else found[:-4:-2]
+
+
+def _levels(shrinking: float) -> list[float]:
+    """Scales up to 1, from about 1 / `shrinking`."""
+    return [_ZOOM**-level for level in range(max(0, round(math.log(shrinking, _ZOOM))), -1, -1)]
+
+
+def _edges(view: View, scale: float, psf: Array, manner: _Manner) -> Edges:
+    from scipy.ndimage import maximum_filter
+
+    image, ignored = resized(view.image, scale), None
+    if manner.shun_lights and (glare := maximum_filter(resized(view.clipped, scale), psf.shape)).mean() < 0.8:
+        ignored = glare  # any more is white paper
+    if not manner.on_ground:
+        return Edges(image, psf.shape, ignored)
+    marks = 1 - image if np.median(image) > 0.5 else image  # ink is light on a dark ground, turned over
+    return Edges(marks, psf.shape, ignored, floor=float(np.percentile(marks, 0.5)))
+
+
+def _improved(edges: Edges, psf: Array, manner: _Manner, weights: Iterator[float], rounds: int) -> Array:
+    for number, weight in zip(range(rounds), weights, strict=False):
+        fitted = fit_psf(edges.correlations(psf, weight), psf)
+        ahead = np.maximum(fitted + manner.haste * (number > 0) * (fitted - psf), 0)
+        psf = tidied(ahead, manner.faintest, manner.thinning)
+    return psf

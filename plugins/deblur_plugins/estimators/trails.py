@@ -1,0 +1,72 @@
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from deblur_core import Candidate, Estimator, Traits, View
+from deblur_core.toolkit import Array
+from deblur_plugins.parts.psf_fitting import tidied
+
+_WIDEST = 9  # pixels across a trail
+_LEVELS = (0.04, 0.1, 0.25, 0.5)  # of the contrast; a trail is whole at one of them, and apart from its neighbours
+_TRIED = 10
+_LIT = 1.3  # lights make far more bright lines than dark ones, and daylight does not
+_SAME_SHAPE = 0.75
+
+
+class Trails(Estimator):
+    """The trails of small lights, each of which is a picture of the PSF.
+
+    Thin bright shapes that stand alone are ranked by the spectrum, and the best are averaged with their look-alikes.
+    Reference: Hu, Cho, Wang and Yang (2014).
+    """
+
+    traits = Traits(title="Light trails", use="Night photos.")
+
+    count: int = Field(2, ge=1, le=8, description="Trails to offer")
+
+    def candidates(self, view: View) -> Iterator[Candidate]:
+        from scipy import ndimage
+
+        relief = view.image - ndimage.grey_opening(view.image, _WIDEST)
+        if np.sum(relief**4) < _LIT * np.sum((ndimage.grey_closing(view.image, _WIDEST) - view.image) ** 4):
+            return
+        lonely = sorted(_shapes(relief), key=lambda pair: -pair[0])[:_TRIED]
+        ranked = sorted(((view.evidence(trail), trail) for _, trail in lonely), key=lambda pair: -pair[0])
+        for evidence, trail in ranked[: self.count]:
+            if evidence > 0:
+                yield Candidate(_averaged(trail, relief), "a camera shake, from the trails of lights")
+
+
+def _shapes(relief: Array) -> Iterator[tuple[float, Array]]:
+    """Each connected bright shape, after how likely it is to be one whole trail."""
+    from scipy import ndimage
+
+    for level in _LEVELS:
+        labels, _ = ndimage.label(relief > level, np.ones((3, 3)))
+        for number, box in enumerate(ndimage.find_objects(labels), 1):
+            length = max(part.stop - part.start for part in box)
+            if not 6 <= length <= min(relief.shape) / 4:
+                continue
+            margin = 3 + length // 5
+            if any(part.start < margin or part.stop + margin > n for part, n in zip(box, relief.shape, strict=True)):
+                continue
+            around = tuple(slice(part.start - margin, part.stop + margin) for part in box)
+            patch = relief[around]
+            trail = np.maximum(patch - level / 2, 0) * ndimage.binary_dilation(labels[around] == number)
+            alone = float(np.sum(patch[trail > 0] ** 2) / np.sum(patch**2))
+            if alone > 0.6:
+                yield alone**4 * length**0.5 * float(patch.max()) ** 0.25, trail / trail.sum()
+
+
+def _averaged(trail: Array, relief: Array) -> Array:
+    """The median of the shapes like it, which leaves out whatever only touched one of them."""
+    from scipy import ndimage, signal
+
+    energy = signal.fftconvolve(relief**2, np.ones_like(trail), "valid").clip(0)
+    match = signal.fftconvolve(relief, trail[::-1, ::-1], "valid") / np.linalg.norm(trail) / np.sqrt(energy + 1e-3)
+    peaks = np.argwhere((match > _SAME_SHAPE) & (match == ndimage.maximum_filter(match, trail.shape)))
+    patches = [relief[y : y + trail.shape[0], x : x + trail.shape[1]] for y, x in peaks]
+    if len(patches) > 2:
+        trail = np.median([patch / np.sum(patch * trail) for patch in patches], axis=0)
+    return tidied(np.pad(trail, max(trail.shape) // 2), 0.08)

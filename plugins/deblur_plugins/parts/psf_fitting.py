@@ -1,0 +1,64 @@
+"""Fitting a free-form PSF to predicted edges, and carrying it from one scale to the next."""
+
+import numpy as np
+
+from deblur_core.toolkit import Array
+from deblur_plugins.parts.edge_prediction import Correlations
+
+_DAMPING = 0.2  # it stands for the edges' uncertainty, and keeps a wrong start from hardening into specks
+_STEPS = 18
+_SPECK = 0.04  # of the light
+
+
+def fit_psf(correlations: Correlations, start: Array) -> Array:
+    """argmin ‖edges * k - ∇image‖² + damping ‖k‖² with k ≥ 0, by accelerated projected gradients."""
+    from scipy import fft
+
+    auto, cross = correlations
+    if auto[0, 0] <= 0:
+        return start
+    height, width = start.shape
+    shape = [fft.next_fast_len(2 * n - 1, True) for n in start.shape]
+    lags = np.ix_(np.arange(1 - height, height), np.arange(1 - width, width))
+    wrapped = np.zeros(shape, np.float32)
+    wrapped[lags] = auto[lags] / auto[0, 0]
+    gram = fft.rfft2(wrapped).real + _DAMPING
+    target = cross[np.ix_(np.arange(height) - height // 2, np.arange(width) - width // 2)] / auto[0, 0]
+    step, k, ahead = 1 / float(gram.max()), start, start
+    for n in range(_STEPS):
+        slope = target - fft.irfft2(gram * fft.rfft2(ahead, shape), shape)[:height, :width]
+        k, previous = np.maximum(ahead + step * slope, 0), k
+        ahead = k + n / (n + 3) * (k - previous)
+    return k / k.sum() if k.any() else start
+
+
+def tidied(psf: Array, faintest: float, thinning: float = 0) -> Array:
+    """Without faint values and stray specks, and with its centroid in the middle."""
+    from scipy import ndimage
+
+    cut = faintest * psf.max()
+    psf = (psf - thinning * cut) * (psf >= cut)
+    labels, _ = ndimage.label(psf, np.ones((3,) * psf.ndim))
+    masses = np.bincount(labels.ravel(), psf.ravel())
+    psf = psf * (masses >= min(_SPECK * masses.sum(), masses.max()))[labels]
+    shift = np.rint(np.array(psf.shape) // 2 - np.array(ndimage.center_of_mass(psf)))
+    moved = ndimage.shift(psf, shift, order=0)
+    psf = moved if moved.any() else psf
+    return np.asarray(psf / psf.sum(), np.float32)
+
+
+def reach(psf: Array) -> Array:
+    """How far its light lies from the middle, along each axis."""
+    return np.asarray(np.abs(np.argwhere(psf > 0.02 * psf.max()) - np.array(psf.shape) // 2).max(axis=0))
+
+
+def zoomed(psf: Array, zoom: float, halves: Array) -> Array:
+    """`zoom` times as large, in a frame that reaches `halves` pixels from its middle."""
+    from scipy import ndimage
+
+    if zoom < 1:
+        psf = ndimage.gaussian_filter(np.pad(psf, 2), 0.4 / zoom)
+    axes = [np.arange(-half, half + 1) / zoom + n // 2 for half, n in zip(halves, psf.shape, strict=True)]
+    psf = ndimage.map_coordinates(psf, np.meshgrid(*axes, indexing="ij"), order=1, mode="grid-constant")
+    psf[tuple(halves)] += 1e-12  # so that a frame which has missed all the light holds no blur
+    return np.asarray(psf / psf.sum(), np.float32)
