@@ -9,7 +9,7 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from deblur_core.doors.blurs import Estimate
+from deblur_core.doors.blurs import Estimate, Finder
 from deblur_core.doors.files import Picture, Point, Project
 from deblur_core.doors.runs import Case, Run, Settings, Snapshots
 from deblur_core.doors.showing import Array, blur_in_words
@@ -33,6 +33,7 @@ class Document(QObject):
     cropping = Signal()  # the picture and its runs are about to be exchanged
     cropped = Signal()
     workspace_changed = Signal()
+    finder_changed = Signal()
     case_changed = Signal()
     settings_changed = Signal()
     runs_changed = Signal()  # added, removed, renamed, hidden or finished
@@ -60,6 +61,7 @@ class Document(QObject):
         self.estimate: Estimate | None = None
         self._estimate_source = "auto"
         self.sweeps: list[list[Point]] = []
+        self.finder = Finder()
         self.workspace = RESTORE
         self.snapshots = Snapshots()
         self.undo = QUndoStack(self, undoLimit=50)
@@ -134,7 +136,7 @@ class Document(QObject):
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
-        return (self.estimate, *getattr(self.estimate, "alternatives", ())) if self.estimate else ()
+        return (self.estimate, *self.estimate.alternatives) if self.estimate else ()
 
     @property
     def chosen_estimate(self) -> Estimate | None:
@@ -145,6 +147,10 @@ class Document(QObject):
     def about_the_blur(self) -> str:
         estimate = self.chosen_estimate
         return estimate.message if estimate else blur_in_words(self.case) if self.case else ""
+
+    def set_finder(self, finder: Finder) -> None:
+        self.finder = finder
+        self.finder_changed.emit()
 
     def try_estimate(self, estimate: Estimate) -> None:
         """Only the first choice is what `--psf auto` would find again."""

@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.doors.blurs import estimate_picture
+from deblur_core.doors.blurs import Finder
 from deblur_core.doors.files import Photo, Project, is_project, opening, save_picture, shed_results, split_source
 from deblur_core.doors.runs import Case, Task, checkpoint, describe, execute, stage
 from deblur_core.doors.showing import as_plane, thumbnail, usual_levels
@@ -198,6 +198,7 @@ class Album(QObject):
             self._live.when_done(lambda: self._work_through(self.photos, Path(name)))
 
     def _work_through(self, photos: Sequence[Photo], folder: Path | None) -> None:
+        finder = self._document.finder
         waiting = {photo: replace(photo) for photo in photos}
         for photo in photos:
             photo.fault = ""
@@ -208,7 +209,7 @@ class Album(QObject):
                 asked = waiting.pop(photo)
                 try:
                     with stage(f"Photo {number + 1} of {len(photos)}", number / len(photos)):
-                        made, remarks = _finished(asked, folder)
+                        made, remarks = _finished(asked, finder, folder)
                 except (DeblurError, MemoryError) as error:
                     job.post(partial(self._fail, photo, error))
                     remarks, failed = [describe(error)], failed + 1
@@ -233,11 +234,11 @@ class Album(QObject):
         self.changed.emit()
 
 
-def _finished(photo: Photo, folder: Path | None) -> tuple[Photo, list[str]]:
+def _finished(photo: Photo, finder: Finder, folder: Path | None) -> tuple[Photo, list[str]]:
     """A copy that is restored, and saved if there is a folder; and what the user should know."""
     case, estimate, runs, remarks = photo.opened(), photo.estimate, photo.runs, []
     if case.psf is None:
-        case = case.with_estimate(estimate := estimate_picture(case.picture))
+        case = finder.applied(case, estimate := finder.find(case))
         remarks += [estimate.message] * (estimate.verdict != "found")
     sharpened = case.known_psf.size > 1
     if sharpened and (photo.wanted or not runs or runs[-1].stopped_early):

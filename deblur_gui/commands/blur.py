@@ -9,13 +9,13 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.doors.blurs import Estimate, edit, estimate_from_stars, estimate_picture, normalise_psf
+from deblur_core.doors.blurs import Estimate, edit, estimate_from_stars, normalise_psf
 from deblur_core.doors.files import read_noted_psf, save_psf
 from deblur_core.doors.runs import Case
 from deblur_core.doors.showing import Array, Window, as_plane
 from deblur_gui.actions import SEPARATOR, Action, Declared, Place
 from deblur_gui.commands.files import Files
-from deblur_gui.document import Document
+from deblur_gui.document import RESTORE, Document
 from deblur_gui.jobs import Job, Lane
 from deblur_gui.views.picker import Picker, Point
 
@@ -57,28 +57,30 @@ class BlurTools(QObject):
         self.lane.abandon()
         self._clicks = []
 
-    def _find(self, work: Callable[[Case, Job], Estimate], source: str = "") -> None:
+    def _find(self, work: Callable[[Case, Job], Estimate], source: str = "", judged: bool = False) -> None:
+        """A `judged` estimate has a verdict and runners-up, which the document keeps."""
         if case := self._document.case:
-            self.lane.start(partial(work, case), partial(self._adopt, source))
+            self.lane.start(partial(work, case), partial(self._adopt, source, judged))
 
-    def _adopt(self, source: str, estimate: Estimate) -> None:
-        if case := self._document.case:
-            if getattr(estimate, "alternatives", ()) or estimate.verdict != "found" or source == "auto":
-                self._document.adopt_estimate(estimate, source)
+    def _adopt(self, source: str, judged: bool, estimate: Estimate) -> None:
+        document = self._document
+        if case := document.case:
+            if judged:
+                document.adopt_estimate(estimate, source)
             else:
-                self._document.set_case(replace(case.with_estimate(estimate), psf_source=source))
+                document.set_case(replace(case.with_estimate(estimate), psf_source=source))
             self._picker.mark([(star[-1] + 0.5, star[-2] + 0.5) for star in estimate.stars])
-            self._document.told.emit(estimate.message)
+            in_the_panel = judged and document.workspace == RESTORE and estimate.psf.size > 1
+            document.told.emit("" if in_the_panel else estimate.message)
 
     def estimate(self, region: Window | None = None) -> None:
-        plane = self._document.plane
+        plane, finder = self._document.plane, self._document.finder
 
         def work(case: Case, job: Job) -> Estimate:
-            return estimate_picture(
-                case.plane(plane).picture, region, lambda k: job.publish(partial(self.forming.emit, k))
-            )
+            flat = case if case.picture.stack is None else case.plane(plane)
+            return finder.find(flat, region, lambda k: job.publish(partial(self.forming.emit, k)))
 
-        self._find(work, "" if region else "auto")
+        self._find(work, "" if region else finder.source, judged=True)
 
     def estimate_from_region(self) -> None:
         self._picker.region("Drag a box round a part with clear edges and no glaring highlights.", self.estimate)

@@ -9,7 +9,8 @@ from weakref import WeakKeyDictionary
 from PySide6.QtCore import QObject, Signal
 
 from deblur_core import DeblurError, Progress
-from deblur_core.doors.blurs import Estimate, estimate_picture
+from deblur_core.doors.blurs import Estimate, Finder
+from deblur_core.doors.methods import estimator_tasks
 from deblur_core.doors.runs import (
     Case,
     Run,
@@ -32,6 +33,7 @@ _HUNG_SECONDS = 1.5
 class Restoring(QObject):
     started = Signal()
     psf_forming = Signal(object)
+    _faulted = Signal(object)  # from the background
 
     def __init__(self, document: Document, lane: Lane) -> None:
         super().__init__(document)
@@ -42,6 +44,7 @@ class Restoring(QObject):
         self._exhausted: WeakKeyDictionary[Run, str] = WeakKeyDictionary()
         self._stop_asked = 0.0
         self._notes: dict[str, None] = {}
+        self._faulted.connect(document.failed)
         lane.changed.connect(self._tidy)
         document.replaced.connect(lane.abandon)
 
@@ -61,6 +64,14 @@ class Restoring(QObject):
             self._enlist(run)
         self._start(lambda: [(Task(case, run.asked), run) for run in runs], draft=draft)
         return runs
+
+    def compare_estimators(self, finders: Sequence[Finder], methods: Sequence[Settings]) -> None:
+        def tasks() -> Iterable[Task]:
+            assert case is not None
+            return estimator_tasks(case, finders, methods, self._faulted.emit)
+
+        if case := self._document.case:
+            self.run_tasks(tasks)
 
     def run_tasks(self, tasks: Callable[[], Iterable[Task]]) -> None:
         """`tasks` is called and drawn from in the background."""
@@ -108,7 +119,7 @@ class Restoring(QObject):
     def _start(
         self, pairs: Callable[[], Iterable[tuple[Task, Run]]], resume_after: int = 0, draft: bool = False
     ) -> None:
-        snapshots, self._notes = self._document.snapshots, {}
+        snapshots, finder, self._notes = self._document.snapshots, self._document.finder, {}
         if not draft:
             self._document.told.emit("")
         piecemeal = False
@@ -127,11 +138,9 @@ class Restoring(QObject):
                 checkpoint()
                 if task.case.psf is None:
                     if estimate is None:
-                        estimate = estimate_picture(
-                            task.case.picture, show=lambda k: job.publish(partial(self.psf_forming.emit, k))
-                        )
-                        job.post(partial(self._adopt_estimate, task.case, estimate))
-                    task = replace(task, case=task.case.with_estimate(estimate), notes=(estimate.message,))
+                        estimate = finder.find(task.case, show=lambda k: job.publish(partial(self.psf_forming.emit, k)))
+                        job.post(partial(self._adopt_estimate, task.case, estimate, finder.source))
+                    task = replace(task, case=finder.applied(task.case, estimate), notes=(estimate.message,))
                 job.post(partial(self._begin, run, task.case))
                 try:
                     made = execute(task, partial(on_step, job, run))
@@ -162,9 +171,9 @@ class Restoring(QObject):
         run.advance(progress)
         self._document.run_advanced.emit(run)
 
-    def _adopt_estimate(self, asked: Case, estimate: Estimate) -> None:
+    def _adopt_estimate(self, asked: Case, estimate: Estimate, source: str) -> None:
         if (case := self._document.case) and case.psf is None and case.picture is asked.picture:
-            self._document.adopt_estimate(estimate, "auto")
+            self._document.adopt_estimate(estimate, source)
 
     def _adopt(self, run: Run, made: Run) -> None:
         run.case, run.asked, run.result, run.scores = made.case, made.asked, made.result, made.scores

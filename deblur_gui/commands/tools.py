@@ -13,6 +13,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from deblur_core import DeblurError
+from deblur_core.doors.blurs import Finder
 from deblur_core.doors.files import Project
 from deblur_core.doors.runs import Settings, Task
 from deblur_gui.actions import SEPARATOR, Action, Declared, Item, Menu, Place
@@ -82,13 +83,16 @@ class Tools:
         ]
 
     def compare(self) -> None:
-        def start(methods: list[Settings]) -> None:
+        def start(methods: list[Settings], finders: list[Finder]) -> None:
             self._document.set_workspace(COMPARE)
             self._viewer.arrange(GRID)
-            self._restoring.compare(methods)
+            if finders:
+                self._restoring.compare_estimators(finders, methods or [self._document.settings])
+            else:
+                self._restoring.compare(methods)
 
         if case := self._document.case:
-            CompareDialog(self._parent, case, self._document.settings, start).open()
+            CompareDialog(self._parent, case, self._document.settings, self._document.finder, start).open()
 
     def sweep(self) -> None:
         from deblur_gui.dialogs.sweep import SweepDialog

@@ -69,7 +69,13 @@ class Transport:
     def restore(self) -> None:
         self._picker.cancel()
         self._preview.end()
-        self._live.restore() if self._document.workspace == RESTORE else self._restoring.restore()
+        document = self._document
+        if document.workspace == RESTORE:
+            self._live.restore()
+        elif document.case and document.case.psf is not None and document.case.psf.size == 1:
+            document.told.emit(document.about_the_blur)
+        else:
+            self._restoring.restore()
         self._viewer.canvas.setFocus()
 
     def stop(self) -> None:

@@ -1,11 +1,12 @@
-"""A tree of solvers and their denoisers, to tick."""
+"""Solvers with their denoisers, and estimators, to tick."""
 
 from collections.abc import Collection
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QSizePolicy, QTreeWidget, QTreeWidgetItem
 
 from deblur_core import DeblurError
+from deblur_core.doors.blurs import Finder
 from deblur_core.doors.methods import REGISTRY, method_settings, plugin_title
 from deblur_core.doors.runs import Case, Settings
 from deblur_gui.delegates import TickDelegate
@@ -66,3 +67,27 @@ class MethodList(QTreeWidget):
             id(row): name for name, row in reversed(self.rows.items()) if row.checkState(0) == Qt.CheckState.Checked
         }
         return [method_settings(name, self._shared, self._case) for name in self.rows if name in names.values()]
+
+
+class EstimatorList(QTreeWidget):
+    """Each runs with its defaults, but for the `chosen` one, which keeps the parameters that it has been given."""
+
+    def __init__(self, chosen: Finder) -> None:
+        super().__init__()
+        configured(self, accessibleName="Estimators", itemDelegate=TickDelegate(self))
+        self.setHeaderLabels(["Estimators", "Tick some, and each finds its own blur for the methods above"])
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToContents)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setMaximumHeight(14 * self.fontMetrics().height())
+        self._chosen = chosen
+        self.rows = {
+            entry.name: QTreeWidgetItem(self, [plugin_title(entry), entry.plugin.traits.use or entry.description])
+            for entry in REGISTRY.usable("estimator")
+        }
+        for row in self.rows.values():
+            row.setCheckState(0, Qt.CheckState.Unchecked)
+        self.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0" * 40))
+
+    def ticked(self) -> list[Finder]:
+        names = [name for name, row in self.rows.items() if row.checkState(0) == Qt.CheckState.Checked]
+        return [self._chosen if name == self._chosen.name else Finder(name) for name in names]

@@ -13,6 +13,7 @@ from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import RESTORE, Document
 from deblur_gui.images import to_image
 from deblur_gui.panels.advanced import Advanced
+from deblur_gui.panels.estimator import EstimatorPanel
 from deblur_gui.panels.form import Field, Form, split
 from deblur_gui.widgets import Choice, button, configured, heading, plain_label, row, silenced
 
@@ -32,6 +33,8 @@ class BlurPanel(QWidget):
         self.caption = plain_label(wrap=True, muted=True)
         self.form, self.more = Form(), Form()
         self.advanced = Advanced("More", self.more)
+        self.estimator = EstimatorPanel(document, tools)
+        self.estimator_fold = Advanced("Estimator", self.estimator)
         self.estimate = button("Estimate", tools.estimate, "Find the blur from the picture itself.")
         self.measure, self.edit = button("Measure"), button("Edit")
 
@@ -44,7 +47,7 @@ class BlurPanel(QWidget):
         top.addWidget(self.preview, 0, Qt.AlignmentFlag.AlignTop)
         top.addLayout(beside, 1)
         layout.addLayout(top)
-        for widget in (self.form, self.advanced, row(self.estimate, self.measure, self.edit)):
+        for widget in (self.form, self.advanced, row(self.estimate, self.measure, self.edit), self.estimator_fold):
             layout.addWidget(widget)
         for form in (self.form, self.more):
             form.edited.connect(self._set_parameter)

@@ -1,10 +1,11 @@
 """Running several methods on one case. A method is written "solver" or "solver+denoiser"."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from deblur_core.errors import DeblurError, describe
 from deblur_core.estimate.blind import estimate_picture
 from deblur_core.project.case import Case, Run, Task, execute
+from deblur_core.project.finding import Finder
 from deblur_core.run.loop import OnStep
 from deblur_core.run.method import Method
 from deblur_core.run.settings import Settings
@@ -23,6 +24,23 @@ def method_settings(name: str, shared: Settings, case: Case) -> Settings:
     solver, _, denoiser = name.partition("+")
     Method.create(solver, denoiser or None, {}).check(case.axes, shared.boundary)
     return shared.updated(solver=solver, denoiser=denoiser or None, params={})
+
+
+def estimator_tasks(
+    case: Case, finders: Sequence[Finder], methods: Sequence[Settings], on_fault: Callable[[DeblurError], object]
+) -> Iterator[Task]:
+    """Every method with the blur that each estimator finds, as it is drawn. One that fails holds up no other."""
+    for finder in finders:
+        try:
+            estimate = finder.find(case)
+        except DeblurError as error:
+            on_fault(DeblurError(f"The estimator {finder.name!r} gave no blur. {error}"))
+            continue
+        found = finder.applied(case, estimate)
+        for settings in methods:
+            yield Task(
+                found, settings.updated(psf_center=None), f"{finder.name}, {settings.label}", (estimate.message,)
+            )
 
 
 def compare(case: Case, methods: Sequence[Settings], on_step: OnStep | None = None) -> tuple[list[Run], list[str]]:

@@ -4,17 +4,18 @@ from deblur_core.blur.boundary import BOUNDARIES
 from deblur_core.blur.psf import normalise_psf
 from deblur_core.blur.simulation import NOISES
 from deblur_core.estimate import edit
-from deblur_core.estimate.blind import estimate_from_stars, estimate_picture
+from deblur_core.estimate.blind import estimate_from_stars
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.finding import Finder
 
 __all__ = [
     "BOUNDARIES",
     "NOISES",
     "Estimate",
+    "Finder",
     "PsfSpec",
     "edit",
     "estimate_from_stars",
-    "estimate_picture",
     "normalise_psf",
 ]

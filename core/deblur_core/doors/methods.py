@@ -1,6 +1,6 @@
 """Choosing a method: the plugins, their parameters, and which of them suit a picture."""
 
-from deblur_core.compare.comparison import PRESETS, method_settings
+from deblur_core.compare.comparison import PRESETS, estimator_tasks, method_settings
 from deblur_core.plugin.contract import DEFAULT_SOLVER
 from deblur_core.plugin.parameters import Parameter, configure, parameters
 from deblur_core.plugin.registry import BASES, BUILT_IN, REGISTRY, Entry, Kind
@@ -22,6 +22,7 @@ __all__ = [
     "configure",
     "current_params",
     "current_settings",
+    "estimator_tasks",
     "from_text",
     "method_settings",
     "parameters",

@@ -1,0 +1,35 @@
+"""Which estimators look for the blur."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
+
+from deblur_core.estimate.blind import estimate_picture
+from deblur_core.estimate.estimate import Estimate
+from deblur_core.numerics.arrays import Array, Window
+from deblur_core.plugin.contract import Estimator
+from deblur_core.plugin.parameters import configure
+from deblur_core.plugin.registry import REGISTRY
+from deblur_core.project.case import Case
+
+
+@dataclass(frozen=True)
+class Finder:
+    """One estimator with its parameters, or with no name all of them."""
+
+    name: str = ""
+    params: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def source(self) -> str:
+        """For `Case.psf_source`: the command line can find again only what all of them find."""
+        return "" if self.name else "auto"
+
+    def find(self, case: Case, region: Window | None = None, show: Callable[[Array], None] | None = None) -> Estimate:
+        if not self.name:
+            return estimate_picture(case.capture, region, show)
+        plugin = configure(REGISTRY.find("estimator", self.name)(), self.params, f"estimator {self.name!r}")
+        return estimate_picture(case.capture, region, show, [cast(Estimator, plugin)])
+
+    def applied(self, case: Case, estimate: Estimate) -> Case:
+        return replace(case.with_estimate(estimate), psf_source=self.source)
