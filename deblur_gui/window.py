@@ -65,7 +65,8 @@ class Window(QMainWindow):
         collect_garbage_on_this_thread()
         apply_preferences(preferences)
         theme.apply_theme(str(preferences.value("theme", "System")), self)
-        self.preferences, self._may_close, self._has_icons = preferences, False, False
+        self.preferences, self._may_close, self._painted = preferences, False, False
+        self._listed = False
         self.document, self.lanes = Document(self), Lanes(self)
         self._make_views()
         self._make_commands()
@@ -177,6 +178,14 @@ class Window(QMainWindow):
                 for part in parts if (name == workspace) == shown else ():
                     part.setVisible(shown)
         self.menus.show_workspace(workspace)
+        if workspace == COMPARE:
+            self._list_plugins()
+
+    def _list_plugins(self) -> None:
+        """That imports them all. Restore shows no list of them at first, and so need not wait."""
+        if not self._listed:
+            self._listed = True
+            self.document.plugins_changed.emit()
 
     @property
     def busy(self) -> bool:
@@ -293,8 +302,9 @@ class Window(QMainWindow):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if not self._has_icons:
-            self._has_icons = True
+        if not self._painted:
+            self._painted = True
+            QTimer.singleShot(0, self, self._list_plugins)
             QTimer.singleShot(0, self, lambda: theme.draw_icons(self))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -307,7 +317,6 @@ class Window(QMainWindow):
         self.album.receive([source, *more]) if source else self.files.open_sample(FIRST_SAMPLE)
         self.lanes.add(report_errors=False).start(lambda _: warm_up())
         (self.restore_panel.restore if self.document.workspace == RESTORE else self.restore_button).setFocus()
-        self._show_broken()
 
     def _show_broken(self) -> None:
         broken = [entry.name for entry in REGISTRY.entries() if entry.enabled and entry.error]

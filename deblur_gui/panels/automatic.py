@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 
-from deblur_core.doors.methods import REGISTRY
+from deblur_core.doors.methods import usable_entry
 from deblur_core.doors.runs import DEFAULT_MEMORY_MB, Run, automatic_values, values_used
 from deblur_gui.document import Document
 from deblur_gui.jobs import Lane
@@ -32,9 +32,8 @@ class Automatic(QObject):
         """From the selected run, or else the last, that had this picture and this method."""
         document, settings = self._document, self._document.settings
         used: dict[str, Any] = {"memory_mb": DEFAULT_MEMORY_MB}
-        for entry in REGISTRY.usable("solver"):
-            if entry.name == settings.solver:
-                used["max_iterations"] = entry.plugin.traits.max_iterations
+        if entry := usable_entry("solver", settings.solver):
+            used["max_iterations"] = entry.plugin.traits.max_iterations
         if run := next(filter(self._tells, filter(None, [document.selected, *reversed(document.runs)])), None):
             used |= {name: value for name, value in values_used(run.result.settings).items() if value is not None}
         for form in self._forms:

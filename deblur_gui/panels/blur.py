@@ -55,7 +55,6 @@ class BlurPanel(QWidget):
         tools.forming.connect(self._show_psf)
         for signal in (document.case_changed, document.plugins_changed, tools.lane.changed):
             signal.connect(self.refresh)
-        self.refresh()
 
     def refresh(self) -> None:
         case = self._document.case

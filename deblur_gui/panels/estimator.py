@@ -24,7 +24,6 @@ class EstimatorPanel(QWidget):
         self.form.unticked.connect(lambda _, field: field.start_from(None))
         document.plugins_changed.connect(self._drop_stale)
         document.finder_changed.connect(self._refresh)
-        self._refresh()
 
     def _choose(self) -> None:
         if self.choice.value != self._document.finder.name:

@@ -76,8 +76,6 @@ class MethodPanel(QWidget):
         self._awaited: list[Entry] = []
         self._import_timer = QTimer(self, interval=250)
         self._import_timer.timeout.connect(self._watch_imports)
-        self._await_imports()
-        self._refresh()
 
     def _await_imports(self) -> None:
         """A plugin whose import is slow joins the lists when that ends."""

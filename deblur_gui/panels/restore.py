@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from deblur_core.doors.methods import DEFAULT_SOLVER, REGISTRY, parameters, plugin_title
+from deblur_core.doors.methods import DEFAULT_SOLVER, parameters, plugin_title, usable_entry
 from deblur_core.doors.runs import Settings
 from deblur_gui.commands.album import Album
 from deblur_gui.commands.blur import BlurTools
@@ -100,7 +100,7 @@ class RestorePanel(QWidget):
         self.doubt.setText(self.about.text())
         self.about.setVisible(not doubtful)
         self.doubt.setVisible(doubtful)
-        entry = next((entry for entry in REGISTRY.usable("solver") if entry.name == settings.solver), None)
+        entry = usable_entry("solver", settings.solver)
         basic = split(parameters(entry.plugin), entry.plugin.traits.basic)[0] if entry else []
         self.form.show_values(basic, settings.params)
         self._automatic.show_used()

@@ -5,7 +5,7 @@ from deblur_core.plugin.contract import DEFAULT_SOLVER
 from deblur_core.plugin.parameters import Parameter, configure, parameters
 from deblur_core.plugin.registry import BASES, BUILT_IN, REGISTRY, Entry, Kind
 from deblur_core.plugin.values import from_text, plain
-from deblur_core.project.naming import plugin_title
+from deblur_core.project.naming import plugin_title, usable_entry
 from deblur_core.run.method import DENOISER, refusal
 from deblur_core.run.stale import current_params, current_settings
 
@@ -29,4 +29,5 @@ __all__ = [
     "plain",
     "plugin_title",
     "refusal",
+    "usable_entry",
 ]

@@ -9,7 +9,7 @@ from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Shape, size_text
 from deblur_core.plugin.parameters import parameters
 from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.plugin.registry import REGISTRY, Entry
+from deblur_core.plugin.registry import REGISTRY, Entry, Kind
 from deblur_core.project.case import Case
 
 _AXES = {"T": "time", "Z": "depth", "C": "channel"}
@@ -38,6 +38,12 @@ def _model_name(spec: PsfSpec) -> str:
     return str(
         PsfSpec(model=spec.model, params={k: f"{v:.4g}" if isinstance(v, float) else v for k, v in values.items()})
     )
+
+
+def usable_entry(kind: Kind, name: str) -> Entry | None:
+    """Found without importing the other plugins."""
+    named = (entry for entry in REGISTRY.entries(kind) if entry.name == name)
+    return next((entry for entry in named if entry.enabled and not entry.error), None)
 
 
 def plugin_title(entry: Entry) -> str:
