@@ -74,7 +74,8 @@ class Candidates(QWidget):
         self._drawn = True
 
         def work(job: Job) -> None:
-            region, step = telling_region(case, 2 * _SIDE, max(max(each.psf.shape) for each in estimates), plane)
+            likeliest = next((each.psf for each in estimates if each.psf.size > 1), estimates[0].psf)
+            region, step = telling_region(case, 2 * _SIDE, max(likeliest.shape), plane)
             for number, estimate in enumerate(estimates):
                 try:
                     image = glance(case.with_estimate(estimate), settings, region, step, plane, lambda _: None).image

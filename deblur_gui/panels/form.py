@@ -36,16 +36,18 @@ class Field(QWidget):
         self.slider: QSlider | None = None
         self.auto: QCheckBox | None = None
         parts: list[tuple[QWidget, int]] = [(self.editor, 1)]
-        if (with_slider or p.ends) and p.numeric and math.isfinite(p.high - p.low) and not p.automatic:
+        if (with_slider or p.ends) and p.numeric and math.isfinite(p.high - p.low):
             self.slider = configured(QSlider(Qt.Orientation.Horizontal), maximum=_TICKS, accessibleName=p.name)
             self.slider.valueChanged.connect(self._slide)
             self.slider.sliderReleased.connect(self._end_drag)
             self.slider.setPageStep(_TICKS // 10)
             parts = [(self.slider, 3), (self.editor, 2)]
-            if len(p.ends) == 2:
+            if len(p.ends) == 2 or p.automatic:  # there is no room for the number as well
                 self.editor.setParent(self)
                 self.editor.hide()
                 self.setFocusProxy(self.slider)
+                parts = [(self.slider, 1)]
+            if len(p.ends) == 2 and not p.automatic:
                 parts = [
                     (plain_label(p.ends[0], muted=True), 0),
                     (self.slider, 1),
@@ -164,7 +166,12 @@ class Field(QWidget):
 
     def _slide(self, tick: int) -> None:
         assert isinstance(self.editor, NumberBox)
-        self.editor.setValue(self._at(tick))
+        if self.auto and self.auto.isChecked():  # moving the slider takes over from Auto
+            with silenced(self.auto):
+                self.auto.setChecked(False)
+        with silenced(self.editor):
+            self.editor.setValue(self._at(tick))
+        self._changed()
 
     def _toggle_auto(self, automatic: bool) -> None:
         self.editor.setEnabled(not automatic)
@@ -225,7 +232,7 @@ class Form(QWidget):
         label.setToolTip(field.toolTip())
         label.setBuddy(field)
         label.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)  # level with its editor
-        self._rows.addRow(field) if field.parameter.ends else self._rows.addRow(label, field)
+        self._rows.addRow(field) if field.parameter.ends and not field.auto else self._rows.addRow(label, field)
 
     def show_used(self, values: Mapping[str, Any]) -> None:
         for name, field in self.fields.items():

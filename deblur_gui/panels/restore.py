@@ -102,7 +102,7 @@ class RestorePanel(QWidget):
         self.doubt.setVisible(doubtful)
         entry = usable_entry("solver", settings.solver)
         basic = split(parameters(entry.plugin), entry.plugin.traits.basic)[0] if entry else []
-        self.form.show_values(basic, settings.params)
+        self.form.show_values(basic, settings.params, sliders=settings.solver == DEFAULT_SOLVER)
         self._automatic.show_used()
         unusual = settings.solver != DEFAULT_SOLVER or bool(settings.given().keys() - {"params"})
         name = plugin_title(entry) if entry else f"{settings.solver} (not available)"

@@ -73,6 +73,13 @@ def test_a_moved_control_restores_by_itself_replaces_the_result_and_is_undone(pl
     assert [run.case.spec.params["sigma"] for run in document.runs] == [1.5, 2]  # the one seen in Compare stays
 
 
+def test_moving_an_automatic_slider_takes_over_from_auto(plain):
+    grain = plain.window.restore_panel.form.fields["grain"]
+    grain.slider.setValue(grain.slider.maximum() // 2)
+    plain.settle()
+    assert (grain.auto.isChecked(), plain.document.selected.result.params["grain"]) == (False, 0.5)
+
+
 def test_what_is_on_screen_comes_first_and_is_like_the_whole(plain, monkeypatch):
     monkeypatch.setattr(glance, "_SMALL", 3000)
     plain.show_problem(size=160)

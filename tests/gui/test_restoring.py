@@ -57,7 +57,7 @@ def test_pause_holds_and_stop_keeps_the_current_image(app):
 
 def test_forms_come_from_the_fields(app):
     panel = app.window.method_panel
-    assert list(panel.form.fields) == ["quality", "sharpness"]
+    assert list(panel.form.fields) == ["quality", "sharpness", "grain"]
     app.choose(panel.solver, "cgls-like")
     mu = panel.form.fields["mu"]
     assert "Filter strength" in mu.toolTip()
