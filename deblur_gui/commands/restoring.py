@@ -151,6 +151,8 @@ class Restoring(QObject):
                         return  # the parts not yet replayed would go back to the input
                     if made.result.iterations > resume_after:
                         job.post(partial(self._adopt, run, made))
+                    elif made.case.is_best_left:
+                        job.post(partial(self._tell, [f"{made.name}: {note}" for note in made.result.notes]))
                     elif resume_after and not cancelled():
                         job.post(partial(self._exhaust, run, made.result.stop_reason))
 
@@ -182,9 +184,13 @@ class Restoring(QObject):
         self._document.touch_runs()
         if run is self._document.selected:
             self._document.select(run)
-        self._notes |= dict.fromkeys(run.result.notes)
         shown_elsewhere = run in self._document.drafts or run.paper or has_stand_in(run)
-        if run.result.notes and not shown_elsewhere:
+        if not shown_elsewhere:
+            self._tell(run.result.notes)
+
+    def _tell(self, notes: Sequence[str]) -> None:
+        self._notes |= dict.fromkeys(notes)
+        if notes:
             self._document.told.emit(" ".join(list(self._notes)[-3:]))
 
     def _fail(self, run: Run, error: DeblurError) -> None:

@@ -72,7 +72,7 @@ class Transport:
         document = self._document
         if document.workspace == RESTORE:
             self._live.restore()
-        elif document.case and document.case.psf is not None and document.case.psf.size == 1:
+        elif document.case and document.case.is_best_left:
             document.told.emit(document.about_the_blur)
         else:
             self._restoring.restore()

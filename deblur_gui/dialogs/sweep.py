@@ -192,6 +192,8 @@ class SweepDialog(QDialog):
                 with stage(f"{settings.label}, {name}={value:g}", number / len(pairs)):
                     run = execute(Task(*sweep.with_value(known, settings, name, value)))
                 checkpoint()
+                if run.case.is_best_left:
+                    raise DeblurError("No blur was found, so there is nothing to sweep. Choose one in the Blur panel.")
                 known = replace(case, psf=run.case.psf) if known.psf is None else known  # estimate once
                 _, levels = fitted("", run.result.image, case, look.levels)
                 picture = close_up(

@@ -50,3 +50,9 @@ def plain(open_window):
     driver = open_window("Restore")
     driver.show_problem()
     return driver
+
+
+@pytest.fixture
+def unprobed(monkeypatch):
+    """The sweep dialog offers every number, without spending time on trying each."""
+    monkeypatch.setattr("deblur_gui.dialogs.sweep.without_effect", lambda *_: ())

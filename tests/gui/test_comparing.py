@@ -9,6 +9,8 @@ from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.dialogs.experiment import ExperimentDialog
 from deblur_gui.dialogs.sweep import SweepDialog
 
+pytestmark = pytest.mark.usefixtures("unprobed")
+
 
 def test_compare_fills_a_grid_that_zooms_as_one(app):
     app.trigger("Compare")

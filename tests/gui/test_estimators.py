@@ -73,6 +73,9 @@ def test_a_sharp_picture_is_left_as_it_is_but_its_runner_up_can_be_tried(plain, 
     plain.do("Compare workspace")
     plain.do("Restore")
     assert (plain.document.runs, plain.window.banner.label.text()) == ([], sharp.message)
+    forget_blur(plain)
+    plain.do("Restore")
+    assert (plain.document.runs, plain.window.banner.label.text()) == ([], f"auto: {sharp.message}")
 
 
 @pytest.fixture

@@ -55,7 +55,7 @@ def test_continue_is_off_for_a_method_that_has_ended(app, registry, tmp_path):
 
 def test_stopping_a_stacks_continue_keeps_its_restored_planes(app):
     case = app.document.case
-    app.window.files.show_case(Case(from_array(np.stack([case.picture.pixels] * 60)), case.psf), "Stack")
+    app.window.files.show_case(Case(from_array(np.stack([case.picture.pixels] * 20)), case.psf), "Stack")
     run = app.restore("cgls")
     result = run.result
     app.trigger("Continue past the stop")

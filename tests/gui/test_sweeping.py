@@ -11,6 +11,8 @@ from deblur_core.project.opening import degraded
 from deblur_gui.dialogs.sweep import SweepDialog
 from helpers import scene
 
+pytestmark = pytest.mark.usefixtures("unprobed")
+
 
 def swept(app, parameter):
     app.choose(app.window.method_panel.solver, "cgls")
