@@ -57,6 +57,8 @@ def apply_theme(name: str, window: QWidget) -> None:
     hints, scheme = QApplication.styleHints(), Qt.ColorScheme
     hints.setColorScheme({"Light": scheme.Light, "Dark": scheme.Dark}.get(name, scheme.Unknown))
     chosen = DARK if name == "Dark" or (name != "Light" and hints.colorScheme() == scheme.Dark) else LIGHT
+    if window.styleSheet():
+        window.ensurePolished()  # Qt forgets the old sheet only in widgets that are polished
     window.setStyleSheet("")  # a sheet holds on to the palette that it met
     QApplication.setPalette(_palette(chosen))
     sheet = Template((_RESOURCES / "look" / "window.qss").read_text("utf-8"))
