@@ -124,6 +124,9 @@ class Field(QWidget):
         elif isinstance(self.editor, NumberBox):
             self.editor.blank = True
             self.editor.clear()
+            if self.slider:
+                with silenced(self.slider):
+                    self.slider.setValue(0)
 
     def start_from(self, value: Any) -> None:
         """End the wait, with the automatic value if there is one to be had."""

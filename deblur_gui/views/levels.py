@@ -35,7 +35,7 @@ class LevelsBar(QWidget):
         self.stretch = Choice("Stretch", {name.capitalize(): name for name in STRETCHES}, 5)
         self.colours = Choice("Colour map for grey pictures", {name.capitalize(): name for name in _MAPS}, 5)
         self._layout = layout = QHBoxLayout(self)
-        layout.setContentsMargins(8, 0, 8, 8)
+        layout.setContentsMargins(8, 4, 8, 8)
         for name, widget in {
             "Black": self.black,
             "White": self.white,
