@@ -72,3 +72,8 @@ def test_a_restored_bead_is_not_a_white_blob(app):
         True,
         255,
     )
+
+
+def test_every_built_in_method_has_a_title(registry):
+    entries = [entry for kind in ("solver", "denoiser") for entry in registry.usable(kind)]
+    assert [entry.name for entry in entries if entry.package == "deblur-gui" and not entry.plugin.traits.title] == []

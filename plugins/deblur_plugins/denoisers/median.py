@@ -9,7 +9,7 @@ from deblur_plugins.parts.bands import over_rows
 class Median(Denoiser):
     """The median of a square window, zero outside the image, as MATLAB's medfilt2. It ignores sigma."""
 
-    traits = Traits(use="Salt-and-pepper noise and hot pixels.")
+    traits = Traits(title="Median", use="Salt-and-pepper noise and hot pixels.")
 
     size: int = Field(3, ge=1, le=31, description="Window width")
 

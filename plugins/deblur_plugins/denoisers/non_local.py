@@ -13,7 +13,9 @@ class NonLocal(Denoiser):
     The idea is that of Dabov, Foi, Katkovnik and Egiazarian (2007).
     """
 
-    traits = Traits(use="The best quality on photos and textures.", dimensions=(2,), joint_colour=True)
+    traits = Traits(
+        title="Similar patches", use="The best quality on photos and textures.", dimensions=(2,), joint_colour=True
+    )
 
     threshold: float = Field(2.7, gt=0, le=20, description="In sigmas of the noise")
     radius: int = Field(12, ge=2, le=30, description="How far to look for similar patches, in pixels")

@@ -12,7 +12,9 @@ class TotalVariation(Denoiser):
     Solved by accelerated projected gradients on the dual (Beck and Teboulle, 2009).
     """
 
-    traits = Traits(use="Flat regions with sharp edges; Algorithm 2 of Wen et al.", dimensions=(2,))
+    traits = Traits(
+        title="Total variation", use="Flat regions with sharp edges; Algorithm 2 of Wen et al.", dimensions=(2,)
+    )
 
     weight: float = Field(0.9, ge=0, le=100, description="Strength, as a multiple of the noise level")
     iterations: int = Field(25, ge=1, le=2000, description="Inner iterations")

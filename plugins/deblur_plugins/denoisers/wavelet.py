@@ -11,7 +11,7 @@ _USUAL_THRESHOLDS = {"soft": 1.5, "garrote": 2.2, "hard": 3.2}
 class Wavelet(Denoiser):
     """Shrinks wavelet coefficients, with a threshold for each subband when the noise is coloured."""
 
-    traits = Traits(use="Quick and general; Algorithm 1 of Wen et al.")
+    traits = Traits(title="Wavelet", use="Quick and general; Algorithm 1 of Wen et al.")
 
     rule: Rule = Field("garrote", description="How coefficients above the threshold shrink")
     threshold: float | None = Field(None, ge=0, le=50, description="In sigmas of each subband's noise")

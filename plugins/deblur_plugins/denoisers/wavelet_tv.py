@@ -10,7 +10,9 @@ from deblur_plugins.denoisers.wavelet import Wavelet
 class WaveletTv(Wavelet):
     """Wavelet shrinkage, then a little total variation to calm its ripples."""
 
-    traits = Traits(use="Wavelet detail with cleaner edges; Algorithm 3 of Wen et al.", dimensions=(2,))
+    traits = Traits(
+        title="Wavelet TV", use="Wavelet detail with cleaner edges; Algorithm 3 of Wen et al.", dimensions=(2,)
+    )
 
     weight: float = Field(
         0.1, ge=0, le=100, description="Strength of total variation, as a multiple of the noise level"

@@ -11,7 +11,7 @@ from deblur_plugins.parts.bands import over_rows
 class LocalWiener(Denoiser):
     """Pulls each pixel to its window's mean where the variance is low, as MATLAB's wiener2."""
 
-    traits = Traits(use="Smooth areas with Gaussian noise.", dimensions=(2,))
+    traits = Traits(title="Local Wiener", use="Smooth areas with Gaussian noise.", dimensions=(2,))
 
     size: int = Field(9, ge=1, le=31, description="Window width; the image is zero outside")
     noise: Literal["measured", "given"] = Field(

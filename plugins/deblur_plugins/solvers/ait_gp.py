@@ -15,7 +15,11 @@ class AitGp(ApproximatedTikhonov):
     """
 
     traits = Traits(
-        family=KRYLOV, use="Wide blurs, in few iterations and with no tuning.", square=True, max_iterations=100
+        title="Iterated Tikhonov",
+        family=KRYLOV,
+        use="Wide blurs, in few iterations and with no tuning.",
+        square=True,
+        max_iterations=100,
     )
 
     def iterate(self, problem: Problem) -> Iterator[Step]:

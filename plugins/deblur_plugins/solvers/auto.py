@@ -28,6 +28,7 @@ class Auto(Splitting):
     """
 
     traits = Traits(
+        title="Automatic",
         family=RECOMMENDED,
         use="Start here: photos, scans and telescope frames.",
         basic=("quality", "sharpness", "grain"),

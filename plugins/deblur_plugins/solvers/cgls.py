@@ -14,7 +14,9 @@ class Cgls(Solver):
     iterate, which takes the truth; this stops by the discrepancy principle.
     """
 
-    traits = Traits(family=KRYLOV, use="A fast baseline; it turns to noise if run too long.")
+    traits = Traits(
+        title="Conjugate gradients", family=KRYLOV, use="A fast baseline; it turns to noise if run too long."
+    )
 
     def iterate(self, problem: Problem) -> Generator[Step, None, str]:
         K = problem.blur

@@ -16,6 +16,7 @@ class CglsLike(FilteredResidual):
     """
 
     traits = Traits(
+        title="Filtered CGLS",
         family=FILTERED,
         use="CGLS that holds steady; no need to stop in time.",
         denoiser="soft-threshold",

@@ -20,6 +20,7 @@ class Decoupled(Solver):
     """
 
     traits = Traits(
+        title="Deblur, then denoise",
         family=SPARSE,
         use="Strong on edges; try any denoiser in it.",
         dimensions=(1, 2),

@@ -18,7 +18,9 @@ class Fista(Shrinkage):
     Reference: Beck and Teboulle, SIAM Journal on Imaging Sciences (2009).
     """
 
-    traits = Traits(family=SPARSE, use="ISTA's answer in far fewer iterations.", working_arrays=64)
+    traits = Traits(
+        title="Fast shrinkage", family=SPARSE, use="ISTA's answer in far fewer iterations.", working_arrays=64
+    )
 
     domain: Domain = Field("framelet", description="Where the image is taken to be sparse")
 

@@ -21,6 +21,7 @@ class Forward(Solver):
     """
 
     traits = Traits(
+        title="Fourier and wavelets",
         family=SPARSE,
         use="A good wavelet result in one step.",
         dimensions=(1, 2),

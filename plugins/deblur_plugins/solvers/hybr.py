@@ -20,6 +20,7 @@ class Hybr(Solver):
     """
 
     traits = Traits(
+        title="Hybrid bidiagonalisation",
         family=KRYLOV,
         use="Regularises itself as it goes; less sensitive to the stop.",
         max_iterations=80,

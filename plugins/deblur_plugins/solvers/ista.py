@@ -17,7 +17,11 @@ class Ista(Shrinkage):
     """
 
     traits = Traits(
-        family=SPARSE, use="The plain sparse baseline; steady but slow.", max_iterations=500, working_arrays=48
+        title="Iterative shrinkage",
+        family=SPARSE,
+        use="The plain sparse baseline; steady but slow.",
+        max_iterations=500,
+        working_arrays=48,
     )
 
     def iterate(self, problem: Problem) -> Iterator[Step]:

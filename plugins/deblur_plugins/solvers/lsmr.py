@@ -20,7 +20,9 @@ class Lsmr(Solver):
     boundary are met with `reblur`, not with the transpose that it prints.
     """
 
-    traits = Traits(family=KRYLOV, use="Like CGLS, but smoother in its progress and safer to stop.")
+    traits = Traits(
+        title="Minimal residual", family=KRYLOV, use="Like CGLS, but smoother in its progress and safer to stop."
+    )
 
     gamma: float = Field(1.05, ge=0.5, le=10, description="Stop when the residual is this multiple of the noise")
     reblur: bool = Field(False, description="For Kᵀ, blur with the flipped PSF; calms antireflexive borders")

@@ -17,7 +17,9 @@ class Mrnsd(Solver):
     paper's zero, where it could never move, and stops by the discrepancy principle.
     """
 
-    traits = Traits(family=KRYLOV, use="Bright objects on a black ground.", max_iterations=300)
+    traits = Traits(
+        title="Non-negative descent", family=KRYLOV, use="Bright objects on a black ground.", max_iterations=300
+    )
 
     def iterate(self, problem: Problem) -> Generator[Step, None, str]:
         K = problem.blur

@@ -19,6 +19,7 @@ class MrnsdLike(FilteredResidual):
     """
 
     traits = Traits(
+        title="Filtered MRNSD",
         family=FILTERED,
         use="MRNSD that holds steady; no need to stop in time.",
         denoiser="soft-threshold",

@@ -15,7 +15,12 @@ class Pbb(Solver):
     Reference: Wang and Ma (2007), as compared in their subspace paper (2009).
     """
 
-    traits = Traits(family=NONNEGATIVE, use="Simple and quick, with no negative pixels.", max_iterations=300)
+    traits = Traits(
+        title="Projected gradients",
+        family=NONNEGATIVE,
+        use="Simple and quick, with no negative pixels.",
+        max_iterations=300,
+    )
 
     def iterate(self, problem: Problem) -> Generator[Step, None, str]:
         K = problem.blur

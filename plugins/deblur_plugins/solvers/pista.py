@@ -22,6 +22,7 @@ class Pista(ApproximatedTikhonov):
     """
 
     traits = Traits(
+        title="Preconditioned shrinkage",
         family=SPARSE,
         use="Wide blurs of objects on a dark ground.",
         dimensions=(1, 2),

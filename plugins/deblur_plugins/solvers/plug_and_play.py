@@ -19,6 +19,7 @@ class PlugAndPlay(Splitting):
     """
 
     traits = Traits(
+        title="Plug and play",
         family=RECOMMENDED,
         use="Turns any denoiser into a deblurrer.",
         basic=("sharpness",),

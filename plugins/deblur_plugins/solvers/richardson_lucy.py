@@ -21,6 +21,7 @@ class RichardsonLucy(Solver):
     """
 
     traits = Traits(
+        title="Richardson-Lucy",
         family=CLASSIC,
         use="Stars and fluorescence; keeps flux, never goes below the background.",
         boundaries=("unknown", "reflexive", "periodic", "zero"),

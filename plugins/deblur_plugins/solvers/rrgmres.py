@@ -20,7 +20,12 @@ class Rrgmres(Solver):
     """
 
     traits = Traits(
-        family=KRYLOV, use="Symmetric blurs, in very few iterations.", square=True, max_iterations=80, working_arrays=96
+        title="Range-restricted",
+        family=KRYLOV,
+        use="Symmetric blurs, in very few iterations.",
+        square=True,
+        max_iterations=80,
+        working_arrays=96,
     )
 
     reblur: bool | None = Field(None, description="Precondition by Kᵀ; automatic does so for lopsided PSFs")

@@ -24,7 +24,11 @@ class SubspaceTr(Solver):
     """
 
     traits = Traits(
-        family=NONNEGATIVE, use="Non-negative results in a few large steps.", max_iterations=100, working_arrays=48
+        title="Trust region",
+        family=NONNEGATIVE,
+        use="Non-negative results in a few large steps.",
+        max_iterations=100,
+        working_arrays=48,
     )
 
     cg_tolerance: float = Field(0.05, gt=0, lt=1, description="Accuracy of the Newton step: the real regulariser")

@@ -18,7 +18,7 @@ class Tikhonov(SpectralFilter):
     Reference: Hansen, Nagy and O'Leary, Deblurring Images (2006), as compared in Xu et al. (2014).
     """
 
-    traits = Traits(family=SPECTRAL, use="The textbook linear filter, in one step.", square=True)
+    traits = Traits(title="Tikhonov", family=SPECTRAL, use="The textbook linear filter, in one step.", square=True)
 
     alpha: float | None = Field(None, gt=0, le=100, description="Regularisation; automatic minimises GCV")
     about_mean: bool = Field(True, description="Regularise towards the image's mean, not towards 0")

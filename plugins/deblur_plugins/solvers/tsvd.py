@@ -16,7 +16,9 @@ class Tsvd(SpectralFilter):
     Reference: Hansen, Nagy and O'Leary, Deblurring Images (2006), as compared in Xu et al. (2014).
     """
 
-    traits = Traits(family=SPECTRAL, use="The textbook sharp cut-off; it rings at edges.", square=True)
+    traits = Traits(
+        title="Truncated SVD", family=SPECTRAL, use="The textbook sharp cut-off; it rings at edges.", square=True
+    )
 
     cutoff: float | None = Field(None, gt=0, le=10, description="Smallest singular value kept; automatic minimises GCV")
 

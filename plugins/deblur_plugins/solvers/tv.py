@@ -19,6 +19,7 @@ class Tv(Splitting):
     """
 
     traits = Traits(
+        title="Total variation",
         family=RECOMMENDED,
         use="Quick, with clean edges.",
         basic=("sharpness",),

@@ -17,7 +17,11 @@ class Wiener(Solver):
     """
 
     traits = Traits(
-        family=CLASSIC, use="Instant and dependable; softer than auto.", boundaries=("unknown", "periodic"), square=True
+        title="Wiener",
+        family=CLASSIC,
+        use="Instant and dependable; softer than auto.",
+        boundaries=("unknown", "periodic"),
+        square=True,
     )
 
     balance: float | None = Field(None, gt=0, le=1e4, description="Noise against detail; larger is smoother")
