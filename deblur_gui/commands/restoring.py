@@ -12,6 +12,7 @@ from deblur_core import DeblurError, Progress
 from deblur_core.doors.blurs import Estimate, Finder
 from deblur_core.doors.methods import estimator_tasks
 from deblur_core.doors.runs import (
+    Bookmark,
     Case,
     Run,
     Settings,
@@ -20,6 +21,7 @@ from deblur_core.doors.runs import (
     checkpoint,
     continued,
     execute,
+    marking,
     obstacle,
     rewound,
 )
@@ -28,6 +30,7 @@ from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 
 _HUNG_SECONDS = 1.5
+_RESUMABLE_BYTES = 16 * 2**20  # of results, besides the last; a waiting solver holds some thirty times its result
 
 
 class Restoring(QObject):
@@ -42,8 +45,11 @@ class Restoring(QObject):
         self._unfinished: list[Run] = []
         self._continuing: tuple[Run, Run] | None = None  # the run, and a copy of it as it was
         self._exhausted: WeakKeyDictionary[Run, str] = WeakKeyDictionary()
+        self._bookmarks: dict[Run, tuple[Case, Bookmark]] = {}
         self._stop_asked = 0.0
         self._notes: dict[str, None] = {}
+        document.plugins_changed.connect(self._bookmarks.clear)
+        document.runs_changed.connect(self._prune_bookmarks)
         self._faulted.connect(document.failed)
         lane.changed.connect(self._tidy)
         document.replaced.connect(lane.abandon)
@@ -84,12 +90,13 @@ class Restoring(QObject):
         return "no run is selected" if run is None else self._exhausted.get(run) or obstacle(run)
 
     def go_on(self) -> None:
-        """Continue the selected run. It is replayed from its settings, so this also works on a saved project."""
+        """Continue the selected run. If its solver is no longer waiting, as in a saved project, it is replayed."""
         if (run := self._document.selected) and run.result.iterations and not self.lane.busy:
             done = len(run.result.history["residual"])
             task = Task(run.case, continued(run, done + max(20, done)))
             self._continuing = run, replace(run)
-            self._start(lambda: [(task, run)], resume_after=done)
+            case, bookmark = self._bookmarks.pop(run, (None, None))
+            self._start(lambda: [(task, run)], resume_after=done, waiting=bookmark if case is run.case else None)
 
     def keep_iterate(self) -> None:
         run, iteration = self._document.selected, self._document.iteration
@@ -117,7 +124,11 @@ class Restoring(QObject):
             self._document.told.emit("The method does not answer, and was left behind. It ends when you quit.")
 
     def _start(
-        self, pairs: Callable[[], Iterable[tuple[Task, Run]]], resume_after: int = 0, draft: bool = False
+        self,
+        pairs: Callable[[], Iterable[tuple[Task, Run]]],
+        resume_after: int = 0,
+        draft: bool = False,
+        waiting: Bookmark | None = None,
     ) -> None:
         snapshots, finder, self._notes = self._document.snapshots, self._document.finder, {}
         if not draft:
@@ -142,8 +153,10 @@ class Restoring(QObject):
                         job.post(partial(self._adopt_estimate, task.case, estimate, finder.source))
                     task = replace(task, case=finder.applied(task.case, estimate), notes=(estimate.message,))
                 job.post(partial(self._begin, run, task.case))
+                bookmark = waiting or Bookmark()
                 try:
-                    made = execute(task, partial(on_step, job, run))
+                    with marking(bookmark):
+                        made = execute(task, partial(on_step, job, run))
                 except DeblurError as error:
                     job.post(partial(self._fail, run, error))
                 else:
@@ -151,12 +164,26 @@ class Restoring(QObject):
                         return  # the parts not yet replayed would go back to the input
                     if made.result.iterations > resume_after:
                         job.post(partial(self._adopt, run, made))
+                        if bookmark.place and not (draft or piecemeal):
+                            job.post(partial(self._keep_waiting, run, bookmark))
                     elif made.case.is_best_left:
                         job.post(partial(self._tell, [f"{made.name}: {note}" for note in made.result.notes]))
                     elif resume_after and not cancelled():
                         job.post(partial(self._exhaust, run, made.result.stop_reason))
 
         self.lane.start(work)
+
+    def _keep_waiting(self, run: Run, bookmark: Bookmark) -> None:
+        self._bookmarks[run] = run.case, bookmark
+        self._prune_bookmarks()
+
+    def _prune_bookmarks(self) -> None:
+        """Deleted runs and the oldest ones give up their solvers."""
+        held = 0
+        for age, run in enumerate(reversed(list(self._bookmarks))):
+            held += run.result.image.nbytes * bool(age)
+            if held > _RESUMABLE_BYTES or run not in self._document.runs:
+                del self._bookmarks[run]
 
     def _enlist(self, run: Run) -> None:
         self._unfinished.append(run)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from deblur_core.io.picture import from_array
-from deblur_core.project.case import Case
+from deblur_core.project.case import Case, Task, execute
 from helpers import EXAMPLE_PLUGINS
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1.deblur"
@@ -96,3 +96,16 @@ def test_a_late_truth_scores_a_stack_and_its_planes_but_draws_no_curve(app, tmp_
     load_truth(app, tmp_path, truth)
     assert whole.scores["relative_error"] == pytest.approx(plane.scores["relative_error"], rel=0.01)
     assert "Restore again" in app.window.curves.upper_key.text()
+
+
+def test_continue_makes_no_step_twice_and_gives_what_a_replay_would(app, registry, tmp_path, monkeypatch):
+    monkeypatch.setattr(np, "steps_made", made := [], raising=False)
+    run = run_of_a_plugin(app, registry, tmp_path / "mine.py", "while not np.steps_made.append(1):")
+    for total in (25, 50):
+        app.do("Continue past the stop")
+        assert len(made) == run.result.iterations == total
+    replayed = execute(Task(run.case, run.asked)).result
+    np.testing.assert_array_equal(run.result.image, replayed.image)
+    for name in ("residual", "relative_change", "relative_error"):
+        np.testing.assert_array_equal(run.result.history[name], replayed.history[name])
+    assert (np.diff(run.result.history["seconds"]) > 0).all()

@@ -10,6 +10,7 @@ from deblur_core.project.preview import as_for_the_whole, preview_region
 from deblur_core.project.recipes import as_command, as_python
 from deblur_core.project.revising import continued, obstacle, rescored, rewound
 from deblur_core.project.snapshots import Snapshots
+from deblur_core.run.bookmark import Bookmark, marking
 from deblur_core.run.settings import STOPS, Settings
 from deblur_core.run.tiles import DEFAULT_MEMORY_MB
 
@@ -17,6 +18,7 @@ __all__ = [
     "DEFAULT_MEMORY_MB",
     "STOPS",
     "UNFINISHED",
+    "Bookmark",
     "Cancelled",
     "Case",
     "Control",
@@ -39,6 +41,7 @@ __all__ = [
     "execute",
     "first_views",
     "glance",
+    "marking",
     "obstacle",
     "preview_region",
     "report",

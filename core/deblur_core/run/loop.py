@@ -1,5 +1,6 @@
 """The one iteration loop."""
 
+import inspect
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -11,6 +12,7 @@ from deblur_core.control import Cancelled, checkpoint, report
 from deblur_core.numerics.arrays import Array, norm, planes, read_only
 from deblur_core.numerics.fused import blockwise
 from deblur_core.plugin.problem import Problem
+from deblur_core.run.bookmark import Bookmark, Place, current_bookmark
 from deblur_core.run.method import Method, NotFinite
 from deblur_core.run.steps import State, states
 from deblur_core.run.stopping import CANCELLED, Stopper
@@ -86,6 +88,10 @@ def iterate(
     source = states(method, problem)
     truth_norm = norm(truth) if truth is not None else 0.0
     seconds = 0.0
+    bookmark = current_bookmark() if on_step else Bookmark()
+    if place := bookmark.take():
+        source, seconds = place.source, place.curves["seconds"][-1]
+        outcome = Outcome(place.image, len(place.curves["seconds"]), place.curves)
     try:
         while not outcome.reason:
             report("Restoring")
@@ -121,5 +127,7 @@ def iterate(
                 )
     except Cancelled:
         outcome.reason = CANCELLED
+    if outcome.iterations and inspect.getgeneratorstate(source) == inspect.GEN_SUSPENDED:
+        bookmark.leave(Place(source, outcome.image, outcome.curves))
     outcome.image = undo(outcome.image)
     return outcome
