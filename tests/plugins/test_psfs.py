@@ -16,7 +16,7 @@ def moments(psf):
 def test_every_model_is_centred_and_sums_to_one(name):
     psf = make_psf(name)
     assert psf.sum() == pytest.approx(1)
-    np.testing.assert_allclose(moments(psf)[0], 0, atol=1e-9)
+    np.testing.assert_allclose(moments(psf.sum(axis=0) if psf.ndim == 3 else psf)[0], 0, atol=1e-9)
 
 
 @pytest.mark.parametrize(
