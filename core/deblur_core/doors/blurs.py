@@ -6,16 +6,25 @@ from deblur_core.blur.simulation import NOISES
 from deblur_core.estimate import edit
 from deblur_core.estimate.blind import estimate_from_stars
 from deblur_core.estimate.estimate import Estimate
+from deblur_core.estimate.optics import MICROSCOPES, OpticsNeeded, completed_optics, is_volume, stated_optics
+from deblur_core.estimate.star_shapes import StarShape, star_shape
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.finding import Finder
 
 __all__ = [
     "BOUNDARIES",
+    "MICROSCOPES",
     "NOISES",
     "Estimate",
     "Finder",
+    "OpticsNeeded",
     "PsfSpec",
+    "StarShape",
+    "completed_optics",
     "edit",
     "estimate_from_stars",
+    "is_volume",
     "normalise_psf",
+    "star_shape",
+    "stated_optics",
 ]

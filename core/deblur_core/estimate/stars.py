@@ -2,78 +2,36 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from deblur_core.blur.psf import centroid, normalise_psf
-from deblur_core.capture.sky import local_level
 from deblur_core.control import checkpoint, report
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.edit import rim
 from deblur_core.estimate.estimate import Estimate
-from deblur_core.numerics.arrays import Array, Window
+from deblur_core.estimate.peaks import Field, is_saturated, point_width, survey
+from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 
 Fit = Literal["gaussian", "moffat"]
 
 _MOST = 40
-_SIGMAS = 8
 
 
-@dataclass(frozen=True)
-class _Field:
-    image: Array
-    relief: Array  # smoothed, less the sky
-    peaks: Array  # brightest first
-
-    def around(self, peak: Array, radii: Array) -> Window | None:
-        if (peak < radii).any() or (peak + radii >= self.image.shape).any():
-            return None
-        return tuple(slice(at - radius, at + radius + 1) for at, radius in zip(peak, radii, strict=True))
-
-    def widths(self, peak: Array) -> Array:
-        """The full width at half maximum along each axis."""
-        lines = (self.relief[(*peak[:axis], slice(None), *peak[axis + 1 :])] for axis in range(len(peak)))
-        return np.array([_width(line, at) for line, at in zip(lines, peak, strict=True)])
-
-
-def _width(line: Array, at: int) -> float:
-    half, width = line[at] / 2, 0.0
-    for side in (line[at:], line[at::-1]):
-        below = int(np.argmax(side <= half))
-        width += below - (half - side[below]) / (side[below - 1] - side[below]) if below else len(side) - 0.5
-    return width
-
-
-def _survey(image: Array) -> _Field:
-    from scipy import ndimage
-
-    smooth = ndimage.gaussian_filter(image, 0.8)
-    relief = smooth - (local_level(smooth, 48, 40) if image.ndim == 2 else np.median(smooth))
-    noise = 1.4826 * np.median(np.abs(relief - np.median(relief)))
-    tops = (relief == ndimage.maximum_filter(relief, 5)) & (relief > max(_SIGMAS * noise, 1e-3 * relief.max()))
-    labels, count = ndimage.label(tops)  # a flat top is one peak
-    peaks = np.array(ndimage.maximum_position(relief, labels, range(1, count + 1)), int).reshape(-1, image.ndim)
-    return _Field(image, relief, peaks[np.argsort(-relief[tuple(peaks.T)])])
-
-
-def _fault(field: _Field, peak: Array, radii: Array, width: float, neighbours: list[int]) -> str:
+def _fault(field: Field, peak: Array, radii: Array, width: float, neighbours: list[int], brightest: float) -> str:
     part = field.around(peak, radii + 1)
     if part is None:
         return "at the edge"
-    stamp = field.image[part]
-    if np.count_nonzero(stamp >= stamp.max() - 1e-3 * np.ptp(stamp)) > 2**stamp.ndim or (
-        np.count_nonzero(stamp == field.image.max()) > 1
-    ):
+    if is_saturated(field.image[part], brightest):
         return "saturated"
     if np.sort(field.relief[tuple(field.peaks[neighbours].T)])[:-1].sum() > 0.15 * field.relief[tuple(peak)]:
         return "crowded"
     return "" if 0.75 < field.widths(peak).mean() / width < 1.3 else "of another size"
 
 
-def _aligned(field: _Field, peak: Array, radii: Array) -> Array:
+def _aligned(field: Field, peak: Array, radii: Array) -> Array:
     from scipy import ndimage
 
     stamp = field.image[field.around(peak, radii + 1)]
@@ -89,14 +47,16 @@ def measure_stars(image: Array, clicks: Sequence[Sequence[float]] = (), fit: Fit
     from scipy import spatial
 
     report("Finding stars")
-    field = _survey(np.where(np.isfinite(image), image, np.nanmedian(image)).astype(np.float32))
+    field = survey(image)
     if not len(field.peaks):
         raise DeblurError("No star or bead stands out from the noise. Use another way to find the blur.")
     chosen = field.peaks[: 10 * _MOST]
     if len(clicks):
         nearest = spatial.KDTree(field.peaks[:, -len(clicks[0]) :]).query(clicks)[1]
         chosen = field.peaks[np.unique(nearest)]
-    widths = np.median([field.widths(peak) for peak in chosen[:_MOST]], axis=0)
+    each = np.array([field.widths(peak) for peak in chosen[:_MOST]])
+    unlike = np.abs(np.log(each.mean(axis=1) / point_width(each.mean(axis=1))))
+    widths, brightest = np.median(each[unlike <= unlike.min() + 0.2], axis=0), float(field.image.max())
     radii = np.minimum(np.ceil(2.2 * widths), np.array(image.shape) * 0.4).astype(int)
     tree = spatial.KDTree(field.peaks / (radii + widths / 2))
     stamps: list[Array] = []
@@ -104,7 +64,7 @@ def measure_stars(image: Array, clicks: Sequence[Sequence[float]] = (), fit: Fit
     for peak in chosen:
         checkpoint()
         neighbours = tree.query_ball_point(peak / (radii + widths / 2), 1)
-        if fault := _fault(field, peak, radii, widths.mean(), neighbours):
+        if fault := _fault(field, peak, radii, widths.mean(), neighbours, brightest):
             faults.append(fault)
         elif len(stamps) < _MOST:
             stamps.append(_aligned(field, peak, radii))
@@ -117,7 +77,7 @@ def measure_stars(image: Array, clicks: Sequence[Sequence[float]] = (), fit: Fit
         sum(((axis - r) / (r + 0.5)) ** 2 for axis, r in zip(np.indices(brighter.shape), radii, strict=True))
     )
     psf = normalise_psf(np.maximum(brighter, 0) * (distance <= 1))
-    fwhm = np.mean(_Field(psf, psf, radii).widths(radii)[-2:])
+    fwhm = np.mean(Field(psf, psf, radii).widths(radii)[-2:])
     spec = _fit_model(psf, fit, float(fwhm)) if fit else None
     source = f"Stacked {len(stamps)} stars" if len(stamps) > 1 else "Measured one star"
     message = f"{source}; FWHM {fwhm:.2f} pixels." + (f" Left out: {rejected}." if rejected else "")

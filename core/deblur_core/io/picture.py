@@ -37,6 +37,16 @@ class Compression:
     block_origin: tuple[int, int] = (0, 0)
 
 
+@dataclass(frozen=True)
+class Objective:
+    """What a microscope's file says of its optics. `immersion` and `sample` are refractive indices."""
+
+    na: float | None = None
+    immersion: float | None = None
+    sample: float | None = None
+    confocal: bool = False
+
+
 @dataclass(frozen=True, kw_only=True)
 class Metadata:
     """What is carried from the input file to the output file."""
@@ -49,6 +59,8 @@ class Metadata:
     texts: tuple[tuple[str, str], ...] = ()  # PNG's keywords and texts; a JPEG's comment
     dpi: tuple[float, float] | None = None  # x, y
     plane_spacing: float | None = None  # micrometres
+    states_depth: bool = False  # the file says that the axis Z is depth; otherwise that is a guess
+    objective: Objective | None = None
     frame_interval: float | None = None  # seconds
     channels: tuple[tuple[tuple[str, str], ...], ...] = ()  # each channel's OME attributes, such as its name
     plane_index: int | None = None  # which plane of a stack this was

@@ -4,11 +4,13 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from deblur_core.numerics.arrays import Array, as_float, value_range, white_level
+from deblur_core.numerics.arrays import Array, as_float, subsample, value_range, white_level
 
 Stretch = Literal["linear", "log", "asinh"]
 STRETCHES: tuple[Stretch, ...] = get_args(Stretch)
 Levels = tuple[float, float]
+
+_BLACK_SIGMAS, _SKY_GREY = 2.8, 0.25  # the usual automatic stretch of astronomers' programs
 
 
 def usual_levels(image: Array) -> Levels:
@@ -18,6 +20,39 @@ def usual_levels(image: Array) -> Levels:
     if image.dtype == np.uint8 or (white in (1, 255, 65535) and high - low > 0.4 * white and abs(low) < 0.4 * white):
         return 0.0, white
     return low, high
+
+
+def screen_stretch(image: Array) -> tuple[Levels, Stretch]:
+    """What shows a telescope frame's faint parts: black just under the sky's noise, and the sky a dark grey."""
+    sample = subsample(image)
+    sample = sample[np.isfinite(sample) & (sample != 0)].astype(np.float64)  # registering leaves edges of zero
+    sky = float(np.median(sample)) if sample.size else 0.0
+    if not sample.size or not (below := _BLACK_SIGMAS * 1.4826 * float(np.median(np.abs(sample - sky)))):
+        return value_range(image), "log"
+    span = below * 1000 / (1001**_SKY_GREY - 1)
+    return (sky - below, max(sky - below + span, float(np.percentile(sample, 99.9)))), "log"
+
+
+def histogram(image: Array, levels: Levels, stretch: Stretch = "linear") -> Array:
+    """How many of a sample of the values show as each of the screen's 256 greys: one row, or one for each colour."""
+    sample = subsample(image)
+    channels = np.moveaxis(sample, -1, 0) if sample.shape[2:] == (3,) else [sample]
+    shown = (to_bytes(np.atleast_2d(c), levels, stretch)[np.isfinite(np.atleast_2d(c))] for c in channels)
+    return np.array([np.bincount(values, minlength=256) for values in shown])
+
+
+def most_informative_plane(data: Array, colour: bool) -> int:
+    """The number, as `as_plane` takes it, of the plane with most detail above its noise."""
+
+    def detail(plane: Array) -> float:
+        values = np.nan_to_num(as_float(subsample(plane, 2**16)), posinf=0, neginf=0).astype(np.float64)
+        steps = [np.diff(values, axis=axis).swapaxes(0, axis) for axis in (0, 1)]
+        # White noise gives as much to the first term as it takes from the second.
+        return sum(float(np.sum(step[1:] * (step[1:] + 2 * step[:-1]))) for step in steps)
+
+    count = int(np.prod(data.shape[: max(data.ndim - 2 - colour, 0)]))
+    tried = range(0, count, count // 256 + 1)
+    return max(tried, key=lambda number: detail(as_plane(data, colour, number))) if count > 1 else 0
 
 
 def as_plane(data: Array, colour: bool, plane: int = 0) -> Array:

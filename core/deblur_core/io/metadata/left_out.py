@@ -11,7 +11,7 @@ from deblur_core.io.metadata.colour_space import has_profile
 from deblur_core.io.picture import Metadata, Picture
 
 # These say how the pixels were stored or made. They are nothing that the file held besides.
-_FACTS = ("depth", "plane_index", "fits_planes", "bottom_up", "history", "unread", "compression")
+_FACTS = ("depth", "states_depth", "plane_index", "fits_planes", "bottom_up", "history", "unread", "compression")
 _NAMES = {
     "icc": "the colour profile",
     "cicp": "the colour space (CICP)",
@@ -22,6 +22,7 @@ _NAMES = {
     "gain_map": "the HDR gain map",
     "dpi": "the pixel size",
     "plane_spacing": "the plane spacing",
+    "objective": "the objective's NA and immersion",
     "frame_interval": "the frame interval",
     "channels": "the channels' names and wavelengths",
     "premultiplied": "the mark that the colours are multiplied by alpha",

@@ -7,6 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from deblur_core.io.metadata.left_out import listed
+from deblur_core.io.optics import objective_in, with_optics
 from deblur_core.io.picture import Metadata
 
 _INCH = 25400
@@ -75,7 +76,17 @@ def read(tiff: Any, index: int) -> tuple[Metadata, str]:
             metadata, description = _from_ome(ElementTree.fromstring(tiff.ome_metadata), index, metadata, convert)
         except (ElementTree.ParseError, IndexError):
             metadata = replace(metadata, unread=("OME metadata that could not be read",))
-    return replace(metadata, unread=(*metadata.unread, *convert.unknown)), description
+    elif imagej := tiff.imagej_metadata:
+        lines = (line.partition("=") for line in str(imagej.get("Info", "")).splitlines())  # as Bio-Formats fills it
+        entries = [*imagej.items(), *((name, value) for name, _, value in lines)]
+        metadata = with_optics(metadata, entries, int(imagej.get("channels", 1)))
+    states_depth = "Z" in tiff.series[index].axes and bool(metadata.plane_spacing or _names_its_axes(tiff))
+    return replace(metadata, states_depth=states_depth, unread=(*metadata.unread, *convert.unknown)), description
+
+
+def _names_its_axes(tiff: Any) -> bool:
+    """ImageJ calls the planes of any plain stack slices, and Deblur writes Z for an axis that it guessed."""
+    return tiff.pages.first.software != "Deblur" and (not tiff.is_imagej or "hyperstack" in tiff.imagej_metadata)
 
 
 def _dpi(x: float | None, y: float | None) -> tuple[float, float] | None:
@@ -120,6 +131,14 @@ def _unread_ome(element: ElementTree.Element, image: ElementTree.Element) -> Ite
             yield from _unread_ome(child, image)
 
 
+def _ome_optics(root: ElementTree.Element, image: ElementTree.Element) -> list[tuple[str, str]]:
+    """The attributes of the image's channels, and of the objective that it names or else the only one."""
+    settings, objectives = image.findall("{*}ObjectiveSettings"), root.findall("{*}Instrument/{*}Objective")
+    if len(objectives) > 1:
+        objectives = [each for each in objectives if any(each.get("ID") == used.get("ID") for used in settings)]
+    return [item for each in (*settings, *objectives, *image.findall("{*}Pixels/{*}Channel")) for item in each.items()]
+
+
 def _from_ome(root: ElementTree.Element, index: int, tags: Metadata, convert: _Converter) -> tuple[Metadata, str]:
     image = root.findall("{*}Image")[index]
     pixels = image.findall("{*}Pixels")[0]
@@ -133,6 +152,7 @@ def _from_ome(root: ElementTree.Element, index: int, tags: Metadata, convert: _C
         plane_spacing=z,
         frame_interval=convert(pixels.get("TimeIncrement"), pixels.get("TimeIncrementUnit", "s"), _SECONDS),
         channels=channels if any(channels) else (),
+        objective=objective_in(_ome_optics(root, image)),
         unread=listed("OME's entries", _unread_ome(root, image)),
     )
     return metadata, image.findtext("{*}Description", "")
