@@ -6,6 +6,7 @@ The names here, in `metrics`, in `toolkit` and in `testing` are public and stay 
 from deblur_core import metrics
 from deblur_core.blur.operator import Blur, Matrix
 from deblur_core.blur.simulation import degrade
+from deblur_core.blur.varying import VaryingBlur
 from deblur_core.capture.noise import estimate_noise
 from deblur_core.control import Control
 from deblur_core.errors import DeblurError
@@ -39,6 +40,7 @@ __all__ = [
     "Step",
     "StopRule",
     "Traits",
+    "VaryingBlur",
     "View",
     "degrade",
     "estimate_blur",

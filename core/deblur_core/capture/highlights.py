@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deblur_core.blur.operator import Blur
+from deblur_core.blur.operator import PsfOperator
 from deblur_core.control import report
 from deblur_core.numerics.arrays import Array, Shape, Window, join_channels, value_range
 from deblur_core.numerics.parallel import parallel_for
@@ -69,11 +69,11 @@ def find_clipping(image: Array, ragged: bool = False) -> Clipping | None:
     return Clipping(low, top - 0.01 * min(high - low, top - low), top - (0.07 if ragged else 0.01) * (top - low))
 
 
-def take_out_lights(image: Array, left_out: Array, blur: Blur, clipping: Clipping) -> Lights:
+def take_out_lights(image: Array, left_out: Array, blur: PsfOperator, clipping: Clipping) -> Lights:
     """In place, mend the clipped pixels, subtract the lights, and mark their glare as `left_out`."""
     original, low = image.copy("K"), clipping.low
-    span = float(image.max()) - low
-    widened = [(core, *with_halo(core, [size + 8 for size in blur.psf.shape])) for core in _blocks(blur)]
+    span, positive = float(image.max()) - low, blur.without_negatives()
+    widened = [(core, *with_halo(core, [size + 8 for size in blur.psf_shape])) for core in _blocks(blur)]
     blocks = [block for block in widened if original[block[1]].max() >= clipping.ceiling]
     places, values = [np.zeros((image.ndim, 0), np.int32)] * (len(blocks) + 1), [np.zeros(0)] * (len(blocks) + 1)
 
@@ -81,10 +81,10 @@ def take_out_lights(image: Array, left_out: Array, blur: Blur, clipping: Clippin
         report("Mending clipped highlights", number / len(blocks))
         core, outer, inner = blocks[number]
         part = original[outer]
-        K = Blur(blur.psf.clip(0), part.shape, "unknown", blur.psf_center)
+        K = positive.for_image(part.shape, "unknown", tuple(side.start for side in outer))
         g, clipped = ((part - low) / span).astype(np.float32), part >= clipping.ceiling
         scene = _find_scene(K, g, clipped, part >= clipping.beside)
-        excess = np.maximum(scene - 1, 0) * _widened(scene > _LIGHT + 0.1, (3,) * K.psf.ndim)
+        excess = np.maximum(scene - 1, 0) * _widened(scene > _LIGHT + 0.1, (3,) * K.axes)
         glare, model = K.apply(excess), K.apply(scene)
         mended = np.where(glare > _GLARE, model, np.where(clipped, np.maximum(model, g), g))
 
@@ -100,15 +100,15 @@ def take_out_lights(image: Array, left_out: Array, blur: Blur, clipping: Clippin
     return Lights(tuple(np.hstack(places)), np.concatenate(values, dtype=image.dtype))
 
 
-def _find_scene(K: Blur, g: Array, clipped: Array, nearly: Array) -> Array:
+def _find_scene(K: PsfOperator, g: Array, clipped: Array, nearly: Array) -> Array:
     """Lights are allowed only near where a scene without any fails to explain the picture."""
-    axes = K.psf.ndim
+    axes = K.axes
     scene = richardson_lucy(K, g, clipped, np.zeros_like(clipped), 30)
     misfit = g - K.apply(scene)
     unexplained = (np.where(clipped, misfit, np.abs(misfit)) > _UNEXPLAINED) & _widened(clipped, (5,) * axes)
     if not unexplained.any():
         return scene
-    lit = _widened(unexplained, tuple(n + 4 for n in K.psf.shape))
+    lit = _widened(unexplained, tuple(n + 4 for n in K.psf_shape))
     return richardson_lucy(K, g, clipped | (lit & nearly & _widened(clipped, (3,) * axes)), lit, 50)
 
 
@@ -119,19 +119,19 @@ def _widened(mask: Array, size: Shape) -> Array:
     return np.asarray(maximum_filter(mask, size + (5,) * (mask.ndim - len(size))))
 
 
-def _blocks(blur: Blur) -> Iterator[Window]:
+def _blocks(blur: PsfOperator) -> Iterator[Window]:
     per_axis = []
-    for length, size in zip(blur.shape, blur.psf.shape, strict=False):
-        side = max(_BLOCK_SAMPLES ** (1 / blur.psf.ndim), 6 * size)
+    for length, size in zip(blur.shape, blur.psf_shape, strict=False):
+        side = max(_BLOCK_SAMPLES ** (1 / blur.axes), 6 * size)
         edges = np.linspace(0, length, max(1, round(length / side)) + 1).astype(int).tolist()
         per_axis.append([slice(*pair) for pair in itertools.pairwise(edges)])
     return itertools.product(*per_axis)
 
 
-def richardson_lucy(K: Blur, image: Array, clipped: Array, lit: Array, iterations: int) -> Array:
+def richardson_lucy(K: PsfOperator, image: Array, clipped: Array, lit: Array, iterations: int) -> Array:
     """The scene behind a 0..1 image, whose `clipped` samples are lower bounds. It may hold lights where `lit`."""
-    if image.ndim > K.psf.ndim:  # a channel at a time fits the cache
-        K = Blur(K.psf, image.shape[:-1], "unknown", K.psf_center)
+    if image.ndim > K.axes:  # a channel at a time fits the cache
+        K = K.for_image(image.shape[:-1], "unknown")
         channels = zip(*(np.moveaxis(array, -1, 0).copy() for array in (image, clipped, lit)), strict=True)
         return join_channels([richardson_lucy(K, g, clips, lights, iterations) for g, clips, lights in channels])
     g = np.maximum(image + _PEDESTAL, 0.1 * _PEDESTAL)

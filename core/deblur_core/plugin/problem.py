@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from deblur_core.blur.boundary import Boundary
-from deblur_core.blur.operator import Blur, Operator
+from deblur_core.blur.operator import Blur, Operator, PsfOperator
 from deblur_core.errors import DeblurError
-from deblur_core.numerics.arrays import Array, Shape, read_only
+from deblur_core.numerics.arrays import Array, Shape, Window, read_only
 from deblur_core.plugin.noise import Noise
 
 
@@ -59,13 +58,18 @@ class Problem:
     @property
     def convolution(self) -> Blur:
         """`blur`, for solvers that need its PSF."""
+        if isinstance(self.blur, PsfOperator) and not isinstance(self.blur, Blur):
+            raise DeblurError(
+                "This method needs one PSF for the whole picture, and this blur varies across it. "
+                "Choose another, such as auto, tv or cgls."
+            )
         if not isinstance(self.blur, Blur):
             raise DeblurError("This method needs a PSF, not a matrix. Choose another, such as cgls.")
         return self.blur
 
     @property
     def colour(self) -> bool:
-        return isinstance(self.blur, Blur) and self.observed.ndim > self.blur.psf.ndim
+        return isinstance(self.blur, PsfOperator) and self.observed.ndim > self.blur.axes
 
     def start(self) -> Array:
         """A first iterate: zero, or under the unknown boundary the image smoothed and extended.
@@ -73,7 +77,7 @@ class Problem:
         The margin barely shows in the data, so from zero it would stay dark and the border would ring.
         """
         blur = self.blur
-        if not isinstance(blur, Blur) or blur.boundary != "unknown":
+        if not isinstance(blur, PsfOperator) or blur.boundary != "unknown":
             return np.zeros(blur.domain, self.observed.dtype)
         return blur.pad(blur.flipped("reflexive").apply(self.observed))
 
@@ -82,17 +86,25 @@ class Problem:
         return self._denoise(image, noise, self.colour)
 
 
-def with_image(problem: Problem, observed: Array, valid: Array | None, boundary: Boundary) -> Problem:
-    """The same PSF and statistics, for another image."""
-    blur = problem.convolution
-    operator = Blur(blur.psf, observed.shape, boundary, blur.psf_center)
+def psf_operator(problem: Problem) -> PsfOperator:
+    """The blur, whether it varies or not. A matrix is refused."""
+    return problem.blur if isinstance(problem.blur, PsfOperator) else problem.convolution
+
+
+def with_image(
+    problem: Problem, observed: Array, valid: Array | None, boundary: Boundary, corner: Shape = ()
+) -> Problem:
+    """The same blur and statistics, for another image, which starts at `corner` of this one."""
+    operator = psf_operator(problem).for_image(observed.shape, boundary, corner)
     return replace(problem, blur=operator, observed=observed, valid=valid)
 
 
-def part_of(problem: Problem, region: Any, boundary: Boundary) -> Problem:
+def part_of(problem: Problem, region: Window, boundary: Boundary) -> Problem:
     valid = None if problem.valid is None else problem.valid[region]
-    return with_image(problem, problem.observed[region].copy("K"), valid, boundary)
+    corner = tuple(part.start or 0 for part in region)
+    return with_image(problem, problem.observed[region].copy("K"), valid, boundary, corner)
 
 
 def channel_of(problem: Problem, channel: int) -> Problem:
-    return part_of(problem, np.s_[..., channel], problem.convolution.boundary)
+    valid = None if problem.valid is None else problem.valid[..., channel]
+    return with_image(problem, problem.observed[..., channel].copy("K"), valid, psf_operator(problem).boundary)

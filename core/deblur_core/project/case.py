@@ -10,6 +10,7 @@ from pydantic_core import to_json
 
 from deblur_core import metrics
 from deblur_core.blur.boundary import Boundary
+from deblur_core.blur.grid import is_grid, psf_within
 from deblur_core.blur.operator import Matrix
 from deblur_core.blur.simulation import add_noise, degrade
 from deblur_core.capture.capture import Capture
@@ -39,6 +40,7 @@ class Case:
 
     Attributes:
         psf: None until it has been estimated. For a 1-D signal, this may be a whole blurring matrix.
+            With four axes it is a grid of PSFs, as `VaryingBlur` takes.
         spec: The model that the PSF came from, if any.
         source, psf_source, truth_source: The files, as the command line would name them.
         noiseless: Of a simulated picture, what it was before the noise was added.
@@ -69,7 +71,7 @@ class Case:
     @property
     def axes(self) -> int:
         """How many axes the blur runs over."""
-        return 1 if self.picture.pixels.ndim == 1 else 2 if self.psf is None else self.psf.ndim
+        return 1 if self.picture.pixels.ndim == 1 else 2 if self.psf is None or is_grid(self.psf) else self.psf.ndim
 
     @property
     def is_best_left(self) -> bool:
@@ -96,7 +98,8 @@ class Case:
         if part.stack is None:
             _captures[part] = whole.capture.part(region)
         truth, noiseless = (None if data is None else data[at] for data in (whole.truth, whole.noiseless))
-        return Case(part, self.psf, truth, self.spec, noiseless=noiseless)
+        psf = None if self.psf is None else psf_within(self.psf, picture.pixels.shape, region)
+        return Case(part, psf, truth, self.spec, noiseless=noiseless)
 
     def with_estimate(self, estimate: Estimate) -> "Case":
         return replace(self, psf=estimate.psf, spec=estimate.spec, psf_source="" if estimate.stars else "auto")

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from deblur_core.blur.grid import sharpest_psf
 from deblur_core.blur.operator import Blur, Operator
+from deblur_core.blur.varying import VaryingBlur
 from deblur_core.capture.capture import Capture
 from deblur_core.capture.defects import fill_in
 from deblur_core.capture.light import Tones
@@ -46,6 +48,9 @@ class Draft:
 
     @property
     def psf(self) -> Array:
+        """Of a blur that varies, the sharpest: what is too sharp for that is a flaw anywhere."""
+        if isinstance(self.blur, VaryingBlur):
+            return sharpest_psf(self.blur.psfs)
         return self.blur.psf if isinstance(self.blur, Blur) else np.ones((1,) * self.capture.image.ndim)
 
     @property

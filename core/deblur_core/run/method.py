@@ -88,6 +88,14 @@ class Method:
         inner = values_of(self.denoiser) if self.denoiser is not None else {}
         return values_of(self.solver) | {DENOISER + name: value for name, value in inner.items()}
 
+    @property
+    def varying_boundaries(self) -> tuple[Boundary, ...]:
+        """For a blur that varies, best first. A square solver's stand-in for the unknown one needs a single PSF."""
+        traits = self.solver.traits
+        if not traits.square or traits.robust:
+            return traits.boundaries
+        return tuple(boundary for boundary in traits.boundaries if boundary != "unknown") or ("reflexive",)
+
     def with_params(self, params: Mapping[str, Any]) -> "Method":
         inner = {key.removeprefix(DENOISER): v for key, v in params.items() if key.startswith(DENOISER)}
         outer = {key: v for key, v in params.items() if self.denoiser is None or not key.startswith(DENOISER)}

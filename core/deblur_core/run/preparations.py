@@ -7,7 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from deblur_core.blur.operator import Blur
+from deblur_core.blur.grid import mean_power_psf
+from deblur_core.blur.operator import PsfOperator
+from deblur_core.blur.varying import VaryingBlur
 from deblur_core.capture import highlights, noise
 from deblur_core.capture.defects import fill_in, find_impulses
 from deblur_core.capture.light import Tones, may_be_srgb
@@ -105,12 +107,13 @@ def linearise(draft: Draft) -> Undo | None:
 def _shows_tone_curve(draft: Draft) -> bool:
     image, psf = draft.observed[draft.inside], draft.psf
     possible = psf.ndim == 2 and psf.size > 1 and may_be_srgb(image, draft.white)
-    return possible and shows_tone_curve(image, psf, draft.left_out[draft.inside], draft.white, draft.clipping)
+    blur = draft.blur.psfs if isinstance(draft.blur, VaryingBlur) else psf
+    return possible and shows_tone_curve(image, blur, draft.left_out[draft.inside], draft.white, draft.clipping)
 
 
 def take_out_lights(draft: Draft) -> Undo | None:
     """This also replaces what was clipped with values that match the PSF, and so do not pass for noise."""
-    if not (draft.clipping and isinstance(draft.blur, Blur)):
+    if not (draft.clipping and isinstance(draft.blur, PsfOperator)):
         return None
     draft.clipped = draft.observed >= draft.clipping.ceiling, draft.observed.max()
     lights = highlights.take_out_lights(draft.observed, draft.left_out, draft.blur, draft.clipping)
@@ -122,7 +125,8 @@ def measure_noise(draft: Draft) -> None:
     report("Measuring the noise")
     image, left_out = draft.observed[draft.inside], draft.left_out[draft.inside]
     share = 1 - np.count_nonzero(left_out) / (left_out.size + 1)
-    found = noise.measure_noise(image, draft.psf, draft.capture.rounding, max(share, _LEAST_NOISY_SHARE))
+    psf = mean_power_psf(draft.blur.psfs) if isinstance(draft.blur, VaryingBlur) else draft.psf
+    found = noise.measure_noise(image, psf, draft.capture.rounding, max(share, _LEAST_NOISY_SHARE))
     draft.sigma = found.sigma if draft.traits.joint_colour else found.channel_sigma
     draft.noise = found.noise
 

@@ -5,11 +5,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from deblur_core.blur.operator import Blur, Operator
-from deblur_core.blur.psf import normalise_psf, psf_center, trim_psf
+from deblur_core.blur.grid import is_grid, normalised, trim_grid
+from deblur_core.blur.operator import Blur, Operator, PsfOperator
+from deblur_core.blur.psf import psf_center, trim_psf
+from deblur_core.blur.varying import VaryingBlur
 from deblur_core.capture.capture import Capture
 from deblur_core.errors import DeblurError
-from deblur_core.numerics.arrays import Array, as_real, size_text, value_range
+from deblur_core.numerics.arrays import Array, Shape, as_real, size_text, value_range
 from deblur_core.plugin.problem import Problem
 from deblur_core.run.draft import Draft
 from deblur_core.run.method import Method
@@ -24,13 +26,15 @@ def make_operator(image: Array, psf: ArrayLike | Operator, method: Method, setti
     if isinstance(psf, Operator):
         if psf.shape != image.shape:
             raise DeblurError(f"The operator makes shape {psf.shape}, but the image has {image.shape}.")
-        if settings.boundary not in (None, psf.boundary if isinstance(psf, Blur) else None):
+        if settings.boundary not in (None, psf.boundary if isinstance(psf, PsfOperator) else None):
             raise DeblurError(
                 f"The operator has its own boundary, so {settings.boundary!r} cannot apply. Leave it out."
             )
-        method.check(*((psf.psf.ndim, psf.boundary) if isinstance(psf, Blur) else (image.ndim, None)))
-        return psf
-    kernel = normalise_psf(psf)
+        method.check(*((psf.axes, psf.boundary) if isinstance(psf, PsfOperator) else (image.ndim, None)))
+        return _checked(psf, method) if isinstance(psf, VaryingBlur) else psf
+    kernel = normalised(psf)
+    if is_grid(kernel):
+        return _from_grid(image, kernel, method, settings)
     if not (image.ndim == kernel.ndim or (kernel.ndim == 2 and image.shape[2:] == (3,))):
         raise DeblurError(
             f"A PSF of shape {kernel.shape} does not fit an image of shape {image.shape}. Give a 2-D PSF "
@@ -39,14 +43,38 @@ def make_operator(image: Array, psf: ArrayLike | Operator, method: Method, setti
     if kernel.ndim == 3 and image.shape[2] == 3 == kernel.shape[2]:
         raise DeblurError("The PSF has colour channels. Give one grey PSF, such as their mean.")
     kernel, center = trim_psf(kernel, psf_center(kernel, settings.psf_center))
-    if any(size > 2 * length + 1 for size, length in zip(kernel.shape, image.shape, strict=False)):
-        raise DeblurError(
-            f"The PSF ({size_text(kernel.shape)}) is far larger than the image ({size_text(image.shape)}). "
-            "Check that the two are not swapped."
-        )
+    _check_size(kernel.shape, image.shape)
     boundary = settings.boundary or method.solver.traits.boundaries[0]
     method.check(kernel.ndim, boundary)
     return Blur(kernel, image.shape, boundary, center)
+
+
+def _check_size(psf: Shape, image: Shape) -> None:
+    if any(size > 2 * length + 1 for size, length in zip(psf, image, strict=False)):
+        raise DeblurError(
+            f"The PSF ({size_text(psf)}) is far larger than the image ({size_text(image)}). "
+            "Check that the two are not swapped."
+        )
+
+
+def _from_grid(image: Array, psfs: Array, method: Method, settings: Settings) -> VaryingBlur:
+    psfs, center = trim_grid(psfs, psf_center(psfs[0, 0], settings.psf_center))
+    boundary = settings.boundary or method.varying_boundaries[0]
+    method.check(2, boundary)
+    blur = _checked(VaryingBlur(psfs, image.shape, boundary, center), method)
+    _check_size(blur.psf_shape, image.shape)
+    return blur
+
+
+def _checked(blur: VaryingBlur, method: Method) -> VaryingBlur:
+    if blur.shape[2:] not in ((), (3,)):
+        raise DeblurError(f"A grid of PSFs needs an (H, W) or (H, W, 3) image, not one of shape {blur.shape}.")
+    if blur.boundary not in method.varying_boundaries:
+        raise DeblurError(
+            f"With a blur that varies, the {method.solver_label} cannot use the {blur.boundary} boundary. "
+            f"Choose from: {', '.join(method.varying_boundaries)}."
+        )
+    return blur
 
 
 def make_problem(

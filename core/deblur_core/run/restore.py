@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deblur_core.blur.boundary import Boundary
-from deblur_core.blur.operator import Blur, Operator
+from deblur_core.blur.operator import Blur, Operator, PsfOperator
 from deblur_core.blur.psf import off_centre_note
 from deblur_core.capture.capture import Capture
 from deblur_core.control import Cancelled, Control, controlled_by, report
@@ -17,8 +17,10 @@ from deblur_core.errors import OUT_OF_MEMORY, DeblurError
 from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Array, float_type, subsample, value_range
 from deblur_core.plugin.contract import DEFAULT_SOLVER, Denoiser, Solver
+from deblur_core.plugin.problem import psf_operator
 from deblur_core.run.loop import OnStep, Outcome, iterate
 from deblur_core.run.method import Method
+from deblur_core.run.patches import needs_patches, plan_patches, with_one_psf
 from deblur_core.run.prepare import check_truth, make_operator, make_problem
 from deblur_core.run.settings import Settings, Stop
 from deblur_core.run.stopping import CANCELLED, Stopper
@@ -79,7 +81,8 @@ def restore(
         image: (H, W) or (H, W, 3), or a signal or volume with as many axes as the PSF. Any real
             dtype and value range. float64 gives float64, all else float32. Or a `Picture` from
             `read_image`, whose file can tell more than its pixels.
-        psf: Convolved, not correlated, and normalised to sum 1. Or a `Matrix`.
+        psf: Convolved, not correlated, and normalised to sum 1. Or a `Matrix`. For a blur that varies,
+            a `VaryingBlur` or its (rows, columns, h, w) array.
         solver: A plugin's name, or an instance.
         denoiser: Likewise, for solvers that take one. None is the solver's default.
         params: Such as {"step": 0.5, "denoiser.size": 5}. None as a value means automatic.
@@ -123,11 +126,14 @@ def restore(
                 noise_sigma=problem.sigma, linear_light=True if problem.linear_light else settings.linear_light
             )
             notes += off_centre_note(blur.psf, blur.psf_center) if isinstance(blur, Blur) else []
-            method = fill_automatic(method, sample_of(method, problem))
+            patched, sample = needs_patches(method, problem), sample_of(method, problem)
+            method = fill_automatic(method, with_one_psf(sample) if patched else sample)
             stopper = Stopper.create(method, settings.stop, settings.max_iterations)
-            if tiles := plan_tiles(method, problem, settings.memory_mb):
-                edges = cut_boundary(method, problem.convolution)
-                notes.append(f"Restored in {len(tiles)} tiles, each with the {edges} boundary, to save memory.")
+            if tiles := (plan_patches if patched else plan_tiles)(method, problem, settings.memory_mb):
+                edges = cut_boundary(method, psf_operator(problem))
+                why = "as the blur varies" if patched else "to save memory"
+                if len(tiles) > 1:
+                    notes.append(f"Restored in {len(tiles)} tiles, each with the {edges} boundary, {why}.")
                 outcome = TiledRun(method, problem, reference, on_step, undo).run(tiles, stopper)
             else:
                 reference = None if reference is None else reference.astype(problem.observed.dtype, copy=False)
@@ -152,7 +158,7 @@ def restore(
             solver=method.solver_name,
             denoiser=method.denoiser_name,
             params=method.params,
-            boundary=blur.boundary if isinstance(blur, Blur) else None,
+            boundary=blur.boundary if isinstance(blur, PsfOperator) else None,
         ),
         seconds=time.perf_counter() - began,
         notes=tuple(notes),

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from deblur_core.blur.canvas import Canvas
-from deblur_core.blur.operator import Blur, Operator
+from deblur_core.blur.operator import Blur, Operator, PsfOperator
 from deblur_core.errors import DeblurError, blame, describe_fault
 from deblur_core.numerics.arrays import Array, join_channels, norm, planes
 from deblur_core.plugin.contract import Step
@@ -140,7 +140,7 @@ def states(method: Method, problem: Problem) -> Generator[State, None, str]:
 def _untouched(lane: Lane) -> Step:
     """For a solver that ends before its first step, as many do on a blank channel."""
     blur, observed = lane.problem.blur, lane.problem.observed
-    scene = blur.pad(observed) if isinstance(blur, Blur) else observed
+    scene = blur.pad(observed) if isinstance(blur, PsfOperator) else observed
     lane.step = Step(scene, norm(observed - blur.apply(scene)))
     return lane.step
 

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
+from deblur_core.blur.operator import Blur
 from deblur_core.control import checkpoint, stage
 from deblur_core.numerics.arrays import Array, Window, dot, join_channels, planes, read_only
 from deblur_core.numerics.regions import spread_windows
-from deblur_core.plugin.problem import Problem, part_of, with_image
+from deblur_core.plugin.problem import Problem, part_of, psf_operator, with_image
 from deblur_core.run.loop import OnStep, Outcome, Progress, iterate
 from deblur_core.run.method import Method
+from deblur_core.run.patches import Patches, needs_patches
 from deblur_core.run.stopping import CANCELLED, Stopper
 from deblur_core.run.tiles import Tile, cut_boundary, sample_of
 from deblur_core.run.undoing import Undoing
@@ -18,8 +21,8 @@ from deblur_core.run.undoing import Undoing
 
 def _pilot(method: Method, problem: Problem, stopper: Stopper) -> Outcome:
     """Find where to stop from samples of the picture, so that every tile stops at the same iteration."""
-    blur = problem.convolution
-    if method.solver.traits.joint_colour:
+    blur = problem.blur
+    if method.solver.traits.joint_colour or not isinstance(blur, Blur) or blur.axes != 2:
         return iterate(method, sample_of(method, problem), stopper)
     size = tuple(max(192, 3 * side) for side in blur.psf.shape)
     parts = spread_windows(blur.shape[:2], size, 2 if problem.colour else 4)
@@ -63,34 +66,42 @@ class TiledRun:
         self._undo = undo
         self._mosaic = np.require(undo(problem.observed), requirements="W")
         self._curves = _Curves(0, 0)
+        self._patches = Patches(problem) if needs_patches(method, problem) else None
 
     def run(self, tiles: list[Tile], stopper: Stopper) -> Outcome:
-        with stage("Choosing where to stop"):
-            pilot = _pilot(self._method, self._problem, stopper)
-        checkpoint()
-        reason = pilot.reason
-        self._curves = _Curves(pilot.iterations, self._mosaic.size)
+        pilot = None
+        if not self._patches:  # patches blend so widely that each may stop by itself
+            with stage("Choosing where to stop"):
+                pilot = _pilot(self._method, self._problem, stopper)
+            checkpoint()
+            stopper = Stopper(pilot.iterations)
+        self._curves = _Curves(stopper.limit, self._mosaic.size)
         for number, tile in enumerate(tiles):
             with stage(f"Restoring tile {number + 1} of {len(tiles)}", number / len(tiles)):
-                if self._restore(tile, Stopper(pilot.iterations)) == CANCELLED:
-                    reason = CANCELLED
+                if (reason := self._restore(tile, stopper)) == CANCELLED:
                     break
+        if pilot and reason != CANCELLED:
+            reason = pilot.reason
         curves = {name: values.tolist() for name, values in self._curves.history().items()}
         curves.setdefault("residual", [])
         return Outcome(self._mosaic, len(curves["residual"]), curves, reason)
 
     def _restore(self, tile: Tile, stopper: Stopper) -> str:
         outer: Window = tuple(span.outer for span in tile)
-        part = part_of(self._problem, outer, cut_boundary(self._method, self._problem.convolution))
+        part = part_of(self._problem, outer, cut_boundary(self._method, psf_operator(self._problem)))
+        undo, kept = self._undo.within(outer), tuple(span.local(span.kept) for span in tile)
         truth = None if self._truth is None else self._truth[outer].astype(part.observed.dtype)
         truth_power = 1.0 if truth is None else dot(truth, truth) / truth.size
         core = self._mosaic[tuple(span.core for span in tile)].size
         target = self._mosaic[tuple(span.kept for span in tile)]
-        below = target.copy("K")
-        weights = np.multiply.outer(*(span.weights for span in tile)).reshape(target.shape[:2] + (1,) * part.colour)
+        below, unrestored = target.copy("K"), undo(part.observed)[kept]
+        weights = reduce(np.multiply.outer, [span.weights for span in tile] + [np.ones(1, np.float32)] * part.colour)
+
+        if self._patches:
+            part = self._patches.posed(part, tile)
 
         def paste(image: Array) -> None:
-            fresh = image[tuple(span.local(span.kept) for span in tile)] - below
+            fresh = image[kept] - unrestored
             fresh *= weights
             np.add(below, fresh, out=target)
 
@@ -103,7 +114,7 @@ class TiledRun:
             history = curves(progress.history).history()
             self._on_step(replace(progress, image=read_only(self._mosaic), history=history, tiled=True))
 
-        outcome = iterate(self._method, part, stopper, truth, show if self._on_step else None, self._undo.within(outer))
+        outcome = iterate(self._method, part, stopper, truth, show if self._on_step else None, undo)
         paste(outcome.image)
         self._curves = curves(outcome.history)
         return outcome.reason

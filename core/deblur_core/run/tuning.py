@@ -13,7 +13,8 @@ from dataclasses import replace
 import numpy as np
 
 from deblur_core.blur.fourier import irfft, laplacian, rfft, transfer
-from deblur_core.blur.operator import Blur
+from deblur_core.blur.grid import is_grid, mean_power_psf
+from deblur_core.blur.operator import PsfOperator
 from deblur_core.control import checkpoint, stage
 from deblur_core.errors import blame
 from deblur_core.numerics.arrays import Array, dot, join_channels, planes
@@ -114,10 +115,11 @@ def risk_estimator(problem: Problem) -> Score:
 
 def _weighting(problem: Problem) -> Callable[[Array], Array]:
     """M, which counts each frequency of K(f - truth) as it counts in f - truth, as far as noise allows."""
-    if not isinstance(blur := problem.blur, Blur):
+    if not isinstance(blur := problem.blur, PsfOperator):
         return np.asarray
-    shape = blur.shape[: blur.psf.ndim]
-    power = np.abs(transfer(blur.psf, blur.psf_center, shape)) ** 2
+    shape = blur.shape[: blur.axes]
+    psf = mean_power_psf(blur.weights) if is_grid(blur.weights) else blur.weights
+    power = np.abs(transfer(psf, blur.psf_center, shape)) ** 2
     floor = (problem.sigma / (_STEEPEST * problem.scale)) ** 2 * laplacian(shape)
     weights = 1 / (power + floor)
 
