@@ -83,7 +83,7 @@ class _Trial:
         with blame(self.label), np.errstate(all="ignore"):
             if isinstance(plugin, PsfModel):
                 psf = rendered(plugin, self.label)
-                _require(psf.ndim in (2, 3), f"render() gave {psf.ndim} axes.")
+                _require(psf.ndim in (2, 3, 4), f"render() gave {psf.ndim} axes.")
                 return psf
             assert isinstance(plugin, Denoiser)
             return checked_output(self.label, plugin(image, _SIGMA * scale), image)

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deblur_core.blur.boundary import Boundary
+from deblur_core.blur.grid import is_grid, normalise_grid, trim_grid
 from deblur_core.blur.operator import Blur, Operator
 from deblur_core.blur.psf import normalise_psf, psf_center, trim_psf
+from deblur_core.blur.varying import VaryingBlur
 from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array, as_float, as_real, norm, size_text, white_level
 
@@ -38,25 +40,29 @@ def degrade(
     """Blur a picture and add noise, in the picture's own units and without clipping.
 
     Args:
+        psf: One PSF, or for an (H, W) or (H, W, 3) picture a grid of them, which spans the result.
         level: ‖noise‖ / ‖blurred‖; for salt and pepper, the share of pixels that are hit.
         boundary: With "unknown" the result is cropped, as a camera would see it: light from
             outside the frame reaches its edge.
         seed: For the noise: a whole number, a generator to draw from, or None for other noise each time.
     """
     original = as_real(image, "image")
-    scene, kernel = as_float(original), normalise_psf(psf)
+    scene, kernel = as_float(original), as_real(psf, "PSF")
     if not np.isfinite(scene).all():
         raise DeblurError("The image holds NaN or infinite values, which a blur would spread. Use another.")
-    kernel, center = trim_psf(kernel, psf_center(kernel, None))
-    shape = scene.shape
+    varies = is_grid(kernel) and scene.ndim < 4
+    kernel = normalise_grid(kernel) if varies else normalise_psf(kernel)
+    kernel, center = (trim_grid if varies else trim_psf)(kernel, psf_center(kernel[0, 0] if varies else kernel, None))
+    shape, reach = scene.shape, kernel.shape[-len(center) :]
     if boundary == "unknown":
-        shape = (*(n - size + 1 for n, size in zip(shape, kernel.shape, strict=False)), *shape[kernel.ndim :])
+        shape = (*(n - size + 1 for n, size in zip(shape, reach, strict=False)), *shape[len(reach) :])
         if min(shape) < 1:
             raise DeblurError(
-                f"A {size_text(kernel.shape)} PSF leaves nothing of a {size_text(scene.shape)} picture. "
+                f"A {size_text(reach)} PSF leaves nothing of a {size_text(scene.shape)} picture. "
                 "Use a smaller PSF or another boundary."
             )
-    return observe(Blur(kernel, shape, boundary, center), scene, noise, level, seed, white_level(original))
+    blur = (VaryingBlur if varies else Blur)(kernel, shape, boundary, center)
+    return observe(blur, scene, noise, level, seed, white_level(original))
 
 
 def observe(blur: Operator, scene: Array, noise: Noise, level: float, seed: Seed, white: float = 1) -> Degraded:

@@ -59,7 +59,7 @@ def arrays(path: Path) -> list[ArrayInfo]:
     return found
 
 
-def _open(path: Path, key: str | None) -> IO[bytes]:
+def open_array(path: Path, key: str | None) -> IO[bytes]:
     if key is None:
         return path.open("rb")
     with zipfile.ZipFile(path) as archive:  # an open member keeps the file open
@@ -67,12 +67,12 @@ def _open(path: Path, key: str | None) -> IO[bytes]:
 
 
 def check(path: Path, key: str | None) -> None:
-    with _open(path, key) as file:
+    with open_array(path, key) as file:
         _check_header(file)
 
 
 def read(path: Path, key: str | None) -> Picture:
-    with _open(path, key) as file:
+    with open_array(path, key) as file:
         picture = from_array(load(file))
         if key is None:
             return with_unread(picture, "the further arrays in the file") if file.read(1) else picture

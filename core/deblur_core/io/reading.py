@@ -14,6 +14,7 @@ import numpy as np
 from deblur_core.errors import DeblurError, describe
 from deblur_core.io.complaints import as_notes, import_format, listening
 from deblur_core.io.picture import CUT_SHORT, SPREADSHEET, ArrayInfo, Picture, opaque
+from deblur_core.io.psf_grids import read_grid
 from deblur_core.numerics.arrays import Array
 
 Source = str | os.PathLike[str]
@@ -155,6 +156,8 @@ def _choose_array(module: ModuleType, file: Path, key: str | None) -> tuple[str 
 def read_psf(source: Source, image: Picture | None = None) -> Array:
     """A PSF from a file, as one grey plane or volume, in the orientation that `read_image` gives images.
 
+    A file that holds a blur that varies gives its grid, of shape (rows, columns, h, w).
+
     Args:
         image: The picture that it is for. A FITS PSF that states no row order takes a FITS image's.
     """
@@ -163,9 +166,20 @@ def read_psf(source: Source, image: Picture | None = None) -> Array:
 
 def read_noted_psf(source: Source, image: Picture | None = None) -> tuple[Array, tuple[str, ...]]:
     """`read_psf`, with what the user should know about how the file was read."""
+    if (grid := read_psf_grid(source)) is not None:
+        return grid, ()
     picture = read_image(source)
     notes = tuple(f"PSF: {note}" for note in picture.notes)
     return as_psf(picture, image is not None and is_top_down_fits(image)), notes
+
+
+def read_psf_grid(source: Source) -> Array | None:
+    """None unless the file holds a blur that varies."""
+    file, key = split_source(source)
+    with _decoder(file) as (module, _):
+        name, _ = _choose_array(module, file, key)
+        module.check(file, name)
+        return read_grid(file, name, module.__name__.rpartition(".")[2])
 
 
 def is_top_down_fits(image: Picture) -> bool:

@@ -15,6 +15,7 @@ from deblur_core.io.complaints import as_notes, import_format, listening
 from deblur_core.io.depth import display_range, finite_extremes, quantise, reduce_to_8_bits
 from deblur_core.io.metadata.stale import refreshed
 from deblur_core.io.picture import Picture, check_shape, from_array, opaque
+from deblur_core.io.psf_grids import write_grid
 from deblur_core.numerics.arrays import Array, as_float, as_real
 
 Depth = Literal["8", "16", "float"]
@@ -115,6 +116,9 @@ def _size_notes(data: Array) -> list[str]:
 
 def save_psf(path: Path, psf: Array) -> list[str]:
     """Odd sides keep the centre in place in formats that store the bottom row first."""
+    if psf.ndim == 4:
+        write_grid(path, psf)
+        return []
     odd = np.pad(psf, [(0, 1 - size % 2) for size in psf.shape])
     if _format_for(path) in _DISPLAY_DEPTHS:
         odd = odd / odd.max()

@@ -168,7 +168,11 @@ class PsfModel(Plugin):
 
     @abstractmethod
     def render(self) -> Array:
-        """The PSF, centred on index size // 2. The core normalises it."""
+        """The PSF, centred on index size // 2. The core normalises it.
+
+        A blur that varies gives a grid, as `VaryingBlur` takes. A field `aspect` that is None gets the picture's
+        width over its height.
+        """
 
 
 class Estimator(Plugin):

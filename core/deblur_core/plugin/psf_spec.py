@@ -6,11 +6,11 @@ from typing import Any, cast
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from deblur_core.blur.psf import normalise_psf
+from deblur_core.blur.grid import normalised
 from deblur_core.errors import DeblurError, blame
-from deblur_core.numerics.arrays import Array
+from deblur_core.numerics.arrays import Array, Shape
 from deblur_core.plugin.contract import PsfModel
-from deblur_core.plugin.parameters import configure
+from deblur_core.plugin.parameters import configure, field_names
 from deblur_core.plugin.registry import REGISTRY
 from deblur_core.plugin.values import parse_assignments, plain, split_assignments, to_text
 
@@ -43,6 +43,11 @@ class PsfSpec(BaseModel):
     def updated(self, params: Mapping[str, Any]) -> "PsfSpec":
         return PsfSpec(model=self.model, params={**self.params, **params})
 
+    def for_picture(self, shape: Shape) -> "PsfSpec":
+        """With the picture's proportions filled in, if the model has an `aspect` and that was left automatic."""
+        asks = "aspect" in field_names(REGISTRY.find("psf", self.model)) and self.params.get("aspect") is None
+        return self.updated({"aspect": round(shape[1] / shape[0], 3)}) if asks and len(shape) > 1 else self
+
     def render(self) -> Array:
         label = f"PSF model {self.model!r}"
         model = configure(cast(PsfModel, REGISTRY.find("psf", self.model)()), self.params, label)
@@ -54,7 +59,7 @@ def rendered(model: PsfModel, label: str) -> Array:
     with blame(label):
         weights = model.render()
         try:
-            return normalise_psf(weights)
+            return normalised(weights)
         except DeblurError as error:  # whose advice is for someone who chose a file
             raise DeblurError(
                 f"The {label} gave no usable PSF. It must be an array of finite numbers that add up to more than zero."
@@ -63,6 +68,8 @@ def rendered(model: PsfModel, label: str) -> Array:
 
 def make_psf(spec: str) -> Array:
     """The PSF that a text such as "motion:length=15,angle=30" describes, summing to 1.
+
+    A blur that varies, such as "rotation:length=12,aspect=1.5", gives its grid.
 
     >>> make_psf("box:size=2").shape
     (3, 3)
