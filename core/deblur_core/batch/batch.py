@@ -18,6 +18,7 @@ from deblur_core.io.atomic import check_writable
 from deblur_core.io.reading import check_header, reading
 from deblur_core.io.writing import FORMATS, output_name
 from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.run.method import Method
 from deblur_core.run.settings import Settings
 
@@ -41,6 +42,7 @@ class Batch:
 
     Attributes:
         psf: An array, or a file, whose row order may follow each image's. None estimates each file's own.
+        spec: The model that `psf` came from. One that varies is drawn again for each picture's proportions.
         suffix: The outputs' format, such as ".tif". None keeps each input's, or else uses TIFF.
         force: Replace files that this batch did not write. Inputs are never replaced.
     """
@@ -48,6 +50,7 @@ class Batch:
     sources: Sequence[Path]
     folder: Path
     psf: Array | str | None
+    spec: PsfSpec | None = None
     settings: Settings
     suffix: str | None = None
     force: bool = False
@@ -100,7 +103,7 @@ def run_batch(batch: Batch) -> Iterator[Row]:
     if not batch.sources:
         raise DeblurError("There are no files to restore.")
     _check_folder(batch)
-    psfs = None if batch.psf is None else Psfs.of(batch.psf)
+    psfs = None if batch.psf is None else Psfs.of(batch.psf, batch.spec)
     ledger = Ledger(batch.folder, repr(settings.given()).encode() + (psfs.fingerprint() if psfs else b""))
     inputs = {source.resolve() for source in batch.sources}
     waiting, targets = deque(batch.sources), _targets(batch, ledger)

@@ -6,13 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from deblur_core.blur.grid import is_grid, normalise_grid
 from deblur_core.blur.psf import normalise_psf
 from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import as_psf, is_top_down_fits, read_image
+from deblur_core.io.reading import as_psf, is_top_down_fits, read_image, read_psf_grid
 from deblur_core.io.writing import check_target, save_picture
 from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Task, execute
 from deblur_core.run.settings import Settings
 
@@ -30,15 +32,20 @@ class Psfs:
 
     usual: Array
     top_down: Array
+    varying: PsfSpec | None = None
 
     @classmethod
-    def of(cls, psf: Array | str) -> "Psfs":
+    def of(cls, psf: Array | str, spec: PsfSpec | None = None) -> "Psfs":
         if not isinstance(psf, str):
-            return cls(psf, psf)
+            return cls(psf, psf, spec if is_grid(psf) else None)
+        if (grid := read_psf_grid(psf)) is not None:
+            return cls.of(normalise_grid(grid))
         picture = read_image(psf)
         return cls(normalise_psf(as_psf(picture, top_down=False)), normalise_psf(as_psf(picture, top_down=True)))
 
     def suiting(self, picture: Picture) -> Array:
+        if self.varying:
+            return self.varying.for_picture(picture.pixels.shape).render()
         return self.top_down if is_top_down_fits(picture) else self.usual
 
     def fingerprint(self) -> bytes:

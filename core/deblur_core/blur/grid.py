@@ -1,6 +1,7 @@
 """Grids of PSFs: arrays of shape (rows, columns, h, w), whose outer PSFs belong to the picture's corner pixels."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +35,18 @@ def normalised(psf: ArrayLike) -> Array:
     return normalise_grid(weights) if is_grid(weights) else normalise_psf(weights)
 
 
+def each_psf(change: Callable[[Array], Array], psf: Array) -> Array:
+    """Change a PSF, or each of a grid's. Those that come out smaller than others are padded about their centres."""
+    if not is_grid(psf):
+        return change(psf)
+    changed = [change(one) for row in psf for one in row]
+    shape = np.max([one.shape for one in changed], axis=0)
+    grid = np.zeros((len(changed), *shape))
+    for target, one in zip(grid, changed, strict=True):
+        target[window(tuple(shape // 2 - np.array(one.shape) // 2), one.shape)] = one
+    return grid.reshape(*psf.shape[:2], *shape)
+
+
 def trim_grid(psfs: Array, center: Shape) -> tuple[Array, Shape]:
     """Drop the frame that is empty in every PSF, and give the centre's new index."""
     used, moved = trim_psf(np.abs(psfs).max(axis=(0, 1)), center)
@@ -47,7 +60,7 @@ def node_positions(count: int, length: int) -> Array:
 
 def shares(nodes: Array, positions: ArrayLike) -> Array:
     """(position, node): how much each node's PSF counts at each position. Every row sums to 1."""
-    return np.stack([np.interp(np.atleast_1d(positions), nodes, unit) for unit in np.eye(len(nodes))], axis=-1)  # type: ignore[arg-type]
+    return np.stack([np.interp(np.atleast_1d(positions), nodes, unit) for unit in np.eye(len(nodes))], axis=-1)
 
 
 def interpolated(psfs: Array, nodes: tuple[Array, ...], rows: ArrayLike, columns: ArrayLike) -> Array:

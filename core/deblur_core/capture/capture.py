@@ -26,6 +26,7 @@ class Capture:
         image: The pixels as they came, which must not change afterwards. Of a stack, the middle plane.
         alpha: Their opacity, if the file had any.
         metadata: What the file said.
+        ignored: The pixels that are of no interest, such as those round a subject. None if none.
     """
 
     def __init__(self, source: ArrayLike | Picture) -> None:
@@ -35,6 +36,7 @@ class Capture:
         self.image: Array = plane.pixels
         self.alpha: Array | None = plane.alpha
         self.metadata: Metadata = plane.metadata
+        self.ignored: Array | None = None
 
     @property
     def is_plane(self) -> bool:
@@ -48,12 +50,14 @@ class Capture:
 
     @cached_property
     def missing(self) -> Array | None:
-        """The samples that hold no measurement, in the image's shape: NaN, infinite or `blank`. None if none."""
+        """The samples that hold no measurement, in the image's shape: NaN, infinite, `blank` or `ignored`."""
         missing = find_missing(self.image) if self.image.dtype.kind == "f" else np.zeros(self.image.shape, bool)
         if self.blank is not None:
             missing[self.blank] = True
         if missing.all():
             raise DeblurError("All that is not transparent or blank is NaN or infinite. Check how the image was made.")
+        if self.ignored is not None and not missing[~self.ignored].all():
+            missing[self.ignored] = True
         return missing if missing.any() else None
 
     @cached_property
@@ -95,11 +99,12 @@ class Capture:
             fill_in(middle, np.asarray(np.atleast_3d(self.missing[self.inside][region]).any(axis=-1)))
         return sky.is_star_field(middle, _STAR_CELL)
 
-    def part(self, region: Window) -> "Capture":
+    def part(self, region: Window, ignored: Array | None = None) -> "Capture":
         """A region, which keeps what only the whole picture can show."""
         alpha = None if self.alpha is None else self.alpha[region]
         part = Capture(Picture(self.image[region], alpha=alpha, metadata=self.metadata))
         part.white, part.may_be_srgb, part.rounding = self.white, self.may_be_srgb, self.rounding
+        part.ignored = ignored
         return part
 
     def _measured(self) -> Array:

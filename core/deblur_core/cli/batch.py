@@ -42,10 +42,12 @@ def command(
     psf_is_file = psf != "auto" and options.model_named(psf) is None
     if psf_is_file:
         note(*read_noted_psf(psf)[1])
+    kernel, spec = (None, None) if psf_is_file else options.load_psf(psf)
     batch = Batch(
         sources=files,
         folder=output,
-        psf=psf if psf_is_file else options.load_psf(psf)[0],
+        psf=psf if psf_is_file else kernel,
+        spec=spec,
         settings=settings,
         suffix=suffix and "." + suffix.lstrip("."),
         force=force,

@@ -1,12 +1,13 @@
 """Options that several commands share, and their conversion."""
 
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from deblur_core.blur.psf import normalise_psf
+from deblur_core.blur.grid import normalised
 from deblur_core.cli.output import note
 from deblur_core.errors import DeblurError
 from deblur_core.io.atomic import check_writable
@@ -17,6 +18,7 @@ from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import BUILT_IN, REGISTRY
 from deblur_core.project.case import Case
+from deblur_core.project.subjects import Subject, read_subject
 
 Input = Annotated[str, typer.Argument(metavar="INPUT", help="An image. file.mat:b or file.fits:1 picks one array.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="Its extension names the format.")]
@@ -76,16 +78,28 @@ def load_psf(text: str, image: Picture | None = None) -> tuple[Array | None, Psf
     if text == "auto":
         return None, None
     if spec := model_named(text):
-        return spec.render(), spec
+        return (spec.for_picture(image.pixels.shape) if image else spec).render(), spec
     psf, notes = read_noted_psf(text, image)
     note(*notes)
-    return normalise_psf(psf), None
+    return normalised(psf), None
 
 
 def load_case(picture: Picture, psf: str, truth: str | None = None) -> Case:
     kernel, spec = load_psf(psf, picture)
     from_file = kernel is not None and spec is None
     return Case(picture, kernel, read_image(truth).data if truth else None, spec, psf_source=psf if from_file else "")
+
+
+def load_subjects(picture: Picture, masks: list[str], psfs: list[str]) -> tuple[Subject, ...]:
+    if len(psfs) != len(masks):
+        raise DeblurError(
+            f"Give --mask-psf once for each --mask, or not at all: there are {len(psfs)} for {len(masks)}."
+        )
+    blurs = [load_case(picture, psf) for psf in psfs]
+    return tuple(
+        replace(read_subject(mask, picture), psf=blur.psf, spec=blur.spec, psf_source=blur.psf_source)
+        for mask, blur in zip(masks, blurs, strict=True)
+    )
 
 
 def check_free(path: Path, force: bool) -> None:

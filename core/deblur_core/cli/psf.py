@@ -1,9 +1,10 @@
 from pathlib import Path
 from typing import Annotated, Any, cast
 
+import numpy as np
 import typer
 
-from deblur_core.blur.psf import normalise_psf
+from deblur_core.blur.grid import each_psf, is_grid, normalised
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, progress_bar
 from deblur_core.errors import DeblurError
@@ -42,7 +43,7 @@ def _find(source: str, origin: str, region: str | None, fit: Any, estimators: Es
         return Estimate(spec.render(), f"The model {spec}.", spec)
     if origin == "file":
         psf, notes = read_noted_psf(source)
-        return Estimate(normalise_psf(psf), " ".join([f"The PSF in {source}.", *notes]))
+        return Estimate(normalised(psf), " ".join([f"The PSF in {source}.", *notes]))
     picture = options.load_picture(source)
     if origin == "stars":
         return estimate_from_stars(picture, fit=fit)
@@ -91,16 +92,22 @@ def command(
         check_target(output)
     with progress_bar():
         found = _find(source, origin, region, fit, _estimators(estimator, assignments))
-    psf: Array = edit.subtract_background(found.psf) if subtract_background else found.psf
-    psf = edit.recentre(psf) if recentre else psf
-    psf = psf if crop is None else edit.crop(psf, crop)
-    for axis in _FLIPS.get(flip or "", ()):
-        psf = edit.flip(psf, axis)
-    psf = psf if rescale is None else edit.rescale(psf, rescale)
+
+    def edited(psf: Array) -> Array:
+        psf = edit.subtract_background(psf) if subtract_background else psf
+        psf = edit.recentre(psf) if recentre else psf
+        psf = psf if crop is None else edit.crop(psf, crop)
+        for axis in _FLIPS.get(flip or "", ()):
+            psf = edit.flip(psf, axis)
+        return psf if rescale is None else edit.rescale(psf, rescale)
+
+    psf = each_psf(edited, found.psf)
+    if is_grid(psf) and flip:  # the PSFs change places too
+        psf = np.flip(psf, tuple(axis - 2 for axis in _FLIPS[flip]))
     if output:
         note(*save_psf(output, psf))
     if as_json:
-        model = str(found.spec) if found.spec and psf is found.psf else None
+        model = str(found.spec) if found.spec and np.array_equal(psf, found.psf) else None
         print_json({"shape": psf.shape, "model": model, "verdict": found.verdict, "message": found.message})
     else:
         print(found.message, *([f"Wrote {output} ({size_text(psf.shape)})."] if output else []))

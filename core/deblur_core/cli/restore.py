@@ -19,6 +19,14 @@ def command(
     *,
     settings: Settings,
     truth: options.Truth = None,
+    masks: Annotated[
+        list[str] | None,
+        typer.Option("--mask", metavar="FILE", help="Sharpen only where this is white. Repeat it for each subject."),
+    ] = None,
+    mask_psfs: Annotated[
+        list[str] | None,
+        typer.Option("--mask-psf", metavar="FILE|SPEC|auto", help="Each mask's own blur, in order; --psf by default."),
+    ] = None,
     plane: Annotated[int | None, typer.Option(help="Restore only this plane of a stack, counted from 0.")] = None,
     depth: Annotated[str | None, typer.Option(metavar="8|16|float", help="The input's depth by default.")] = None,
     force: options.Force = False,
@@ -27,6 +35,8 @@ def command(
     """Sharpen one image."""
     options.check_free(output, force)
     case = options.load_case(options.load_picture(source), psf, truth)
+    subjects = options.load_subjects(case.picture, masks or [], mask_psfs or [psf] * len(masks or []))
+    case = replace(case, subjects=subjects)
     case = case if plane is None else case.plane(plane)
     wanted: Any = depth
     check_target(output, wanted, case.picture.stack is not None)
@@ -38,6 +48,8 @@ def command(
     if as_json:
         outcome = {name: getattr(result, name) for name in ("iterations", "stop_reason", "seconds", "notes")}
         outcome["verdict"] = run.verdict
+        if run.case.subjects:
+            outcome["subjects"] = [{"mask": s.source, "psf": str(s.spec or s.psf_source)} for s in run.case.subjects]
         print_json(
             {"output": str(output), "psf": str(run.case.spec or psf), **dict(result.settings), **outcome, **run.scores}
         )

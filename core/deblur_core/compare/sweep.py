@@ -45,11 +45,11 @@ def sweepable(case: Case, settings: Settings) -> list[Parameter]:
         groups.append((DENOISER, parameters(type(method.denoiser)), settings.params))
     # A project may hold a PSF whose plugin is missing. The array still serves, but cannot be varied.
     models = {entry.name: entry for entry in REGISTRY.usable("psf")}
-    if case.spec and case.spec.model in models:
+    if case.spec and case.spec.model in models and not case.subjects:
         present = {PSF + name: value for name, value in case.spec.params.items()}
         groups.append((PSF, parameters(models[case.spec.model].plugin), present))
     groups.append(("", _OF_THE_RUN, settings.given()))
-    if case.truth is not None and case.picture.stack is None and case.truth.ndim > 1:
+    if case.truth is not None and case.picture.stack is None and case.truth.ndim > 1 and not case.subjects:
         groups.append(("", (_ADDED_NOISE,), {}))
     return [
         replace(p, name=prefix + p.name, default=values.get(prefix + p.name, p.default))
@@ -91,6 +91,8 @@ def with_noise(case: Case, level: float) -> Case:
     if clean is None:
         if case.truth is None:
             raise DeblurError("New noise needs the true image.")
+        if case.subjects:
+            raise DeblurError("New noise needs one blur for the whole picture. Remove the subjects.")
         # What lay outside the frame is not known, so a mirror image stands in for it.
         clean = simulated(replace(case, picture=case.picture.with_data(case.truth)), "reflexive", level=0)[
             0

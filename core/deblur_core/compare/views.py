@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from deblur_core.blur.grid import is_grid
 from deblur_core.blur.operator import Blur, Matrix
+from deblur_core.blur.varying import VaryingBlur
 from deblur_core.capture.light import Tones
 from deblur_core.capture.spectrum import periodogram, tukey
 from deblur_core.control import checkpoint
@@ -60,20 +62,27 @@ def _error(subject: Subject, plane: int) -> Array | str:
 def _residual(subject: Subject, plane: int) -> Array | str:
     """A result keeps nothing of the unknown margin, so there the border is only approximate."""
     case, boundary = subject.case, subject.settings.boundary
-    if case.psf is None or (case.axes == 3 and (case.picture.axes != "Z" or case.picture.colour)):
-        return "needs the blur" if case.psf is None else "not shown for this stack"
+    if not case.is_blur_known or (case.axes == 3 and (case.picture.axes != "Z" or case.picture.colour)):
+        return "not shown for this stack" if case.is_blur_known else "needs the blur"
     data, observed = subject.data, case.picture.data
     if subject.settings.linear_light:
         tones = Tones.of(observed, white_level(observed))
         data, observed = tones.to_linear(as_float(data)), tones.to_linear(as_float(observed))
     image = subject.plane(data, plane) if case.axes == 2 else as_float(data)
     edges = "reflexive" if boundary is None or boundary == "unknown" else boundary
-    blur = (
-        Matrix(case.psf)
-        if case.axes < case.psf.ndim
-        else Blur(case.psf, image.shape, edges, subject.settings.psf_center)
-    )
-    return subject.plane(observed, plane) - as_plane(blur.apply(np.nan_to_num(image)), False, plane)
+    image = np.nan_to_num(image)
+
+    def blurred(psf: Array) -> Array:
+        if case.axes == 1 < psf.ndim:
+            return Matrix(psf).apply(image)
+        return (VaryingBlur if is_grid(psf) else Blur)(psf, image.shape, edges, subject.settings.psf_center).apply(
+            image
+        )
+
+    explained = image if case.subjects else blurred(case.known_psf)
+    for part, psf in zip(case.subjects, case.known_psfs, strict=False):
+        explained = explained + part.cover() * (blurred(psf) - explained)
+    return subject.plane(observed, plane) - as_plane(explained, False, plane)
 
 
 def _spectrum(subject: Subject, plane: int) -> Array | str:

@@ -1,6 +1,7 @@
 """Finding, describing and tidying a PSF, and the choices for simulating one."""
 
 from deblur_core.blur.boundary import BOUNDARIES
+from deblur_core.blur.grid import each_psf, is_grid, middle_psf, node_positions, normalised, psf_at
 from deblur_core.blur.psf import normalise_psf
 from deblur_core.blur.simulation import NOISES
 from deblur_core.estimate import edit
@@ -21,10 +22,16 @@ __all__ = [
     "PsfSpec",
     "StarShape",
     "completed_optics",
+    "each_psf",
     "edit",
     "estimate_from_stars",
+    "is_grid",
     "is_volume",
+    "middle_psf",
+    "node_positions",
     "normalise_psf",
+    "normalised",
+    "psf_at",
     "star_shape",
     "stated_optics",
 ]

@@ -10,6 +10,7 @@ from deblur_core.project.preview import as_for_the_whole, preview_region
 from deblur_core.project.recipes import as_command, as_python
 from deblur_core.project.revising import continued, obstacle, rescored, rewound
 from deblur_core.project.snapshots import Snapshots
+from deblur_core.project.subjects import Subject, read_subject
 from deblur_core.run.bookmark import Bookmark, marking
 from deblur_core.run.settings import STOPS, Settings
 from deblur_core.run.tiles import DEFAULT_MEMORY_MB
@@ -26,6 +27,7 @@ __all__ = [
     "Run",
     "Settings",
     "Snapshots",
+    "Subject",
     "Task",
     "as_command",
     "as_for_the_whole",
@@ -44,6 +46,7 @@ __all__ = [
     "marking",
     "obstacle",
     "preview_region",
+    "read_subject",
     "report",
     "rescored",
     "rewound",

@@ -23,7 +23,7 @@ def automatic_values(case: Case, settings: Settings) -> dict[str, Any]:
     """Values are chosen before the first iteration, so one is enough."""
     flat = case if case.axes == 3 or case.picture.stack is None else case.plane(case.picture.plane_count // 2)
     with stage("Finding the automatic value"):
-        run = execute(Task(Case(flat.picture, flat.psf), settings.updated(max_iterations=1)))
+        run = execute(Task(Case(flat.picture, flat.psf, subjects=flat.subjects), settings.updated(max_iterations=1)))
     checkpoint()
     return values_used(run.result.settings.updated(max_iterations=settings.max_iterations))
 

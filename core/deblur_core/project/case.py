@@ -12,7 +12,7 @@ from deblur_core import metrics
 from deblur_core.blur.boundary import Boundary
 from deblur_core.blur.grid import is_grid, psf_within
 from deblur_core.blur.operator import Matrix
-from deblur_core.blur.simulation import add_noise, degrade
+from deblur_core.blur.simulation import Degraded, add_noise, degrade
 from deblur_core.capture.capture import Capture
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.blind import estimate_picture
@@ -22,6 +22,8 @@ from deblur_core.numerics.arrays import Array, Window, float_type, white_level
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.paper import Published, fit_rmse
 from deblur_core.project.stacks import parts_of, restore_stack
+from deblur_core.project.subject_runs import region_of, restore_subjects
+from deblur_core.project.subjects import Subject, check_mask
 from deblur_core.run.loop import OnStep, Progress
 from deblur_core.run.method import Method
 from deblur_core.run.restore import Result, restore
@@ -44,6 +46,7 @@ class Case:
         spec: The model that the PSF came from, if any.
         source, psf_source, truth_source: The files, as the command line would name them.
         noiseless: Of a simulated picture, what it was before the noise was added.
+        subjects: If there are any, only they are restored, each with its own blur, and `psf` is not used.
     """
 
     picture: Picture
@@ -54,6 +57,11 @@ class Case:
     psf_source: str = ""
     truth_source: str = ""
     noiseless: Array | None = None
+    subjects: tuple[Subject, ...] = ()
+
+    def __post_init__(self) -> None:
+        for subject in self.subjects:
+            check_mask(subject.mask, self.picture.pixels.shape)
 
     @property
     def capture(self) -> Capture:
@@ -69,13 +77,29 @@ class Case:
         return self.psf
 
     @property
+    def psfs(self) -> list[Array | None]:
+        """The blurs that a run would use: each subject's, or else the picture's."""
+        return [subject.psf for subject in self.subjects] or [self.psf]
+
+    @property
+    def known_psfs(self) -> list[Array]:
+        return [Case(self.picture, psf).known_psf for psf in self.psfs]
+
+    @property
+    def is_blur_known(self) -> bool:
+        return all(psf is not None for psf in self.psfs)
+
+    @property
     def axes(self) -> int:
         """How many axes the blur runs over."""
-        return 1 if self.picture.pixels.ndim == 1 else 2 if self.psf is None or is_grid(self.psf) else self.psf.ndim
+        psf = self.psfs[0]
+        return 1 if self.picture.pixels.ndim == 1 else 2 if psf is None or is_grid(psf) else psf.ndim
 
     @property
     def is_best_left(self) -> bool:
         """Whether the blur has been estimated, and nothing was found that would help."""
+        if self.subjects:
+            return all(psf is not None and psf.size == 1 for psf in self.psfs)
         return self.psf is not None and self.psf.size == 1 and self.spec is None and self.psf_source in ("", "auto")
 
     def plane(self, index: int) -> "Case":
@@ -99,13 +123,19 @@ class Case:
             _captures[part] = whole.capture.part(region)
         truth, noiseless = (None if data is None else data[at] for data in (whole.truth, whole.noiseless))
         psf = None if self.psf is None else psf_within(self.psf, picture.pixels.shape, region)
-        return Case(part, psf, truth, self.spec, noiseless=noiseless)
+        subjects = tuple(subject.part(region) for subject in self.subjects)
+        return Case(part, psf, truth, self.spec, noiseless=noiseless, subjects=subjects)
 
     def with_estimate(self, estimate: Estimate) -> "Case":
         return replace(self, psf=estimate.psf, spec=estimate.spec, psf_source="" if estimate.stars else "auto")
 
     def with_spec(self, spec: PsfSpec) -> "Case":
-        return replace(self, psf=spec.render(), spec=spec, psf_source="")
+        return replace(self, psf=spec.for_picture(self.picture.pixels.shape).render(), spec=spec, psf_source="")
+
+    def with_subject(self, index: int, subject: Subject | None) -> "Case":
+        """With that subject replaced, or removed if None. One past the last is added."""
+        middle = () if subject is None else (subject,)
+        return replace(self, subjects=(*self.subjects[:index], *middle, *self.subjects[index + 1 :]))
 
 
 @dataclass(frozen=True)
@@ -143,11 +173,13 @@ class Run:
     @property
     def picture(self) -> Picture:
         """The result, ready to be saved like the input, with the settings in its metadata."""
-        record = {
+        record: dict[str, Any] = {
             "solver": self.result.settings.solver,
             "psf": str(self.case.spec or "array"),
             **self.result.settings.given(),
         }
+        if self.case.subjects:
+            record["psf"] = [str(subject.spec or "array") for subject in self.case.subjects]
         if self.stopped_early:
             record["stopped_early"] = True
         history = "Deblur: " + to_json(record | {"iterations": self.result.iterations}).decode()
@@ -157,7 +189,9 @@ class Run:
     def noise_norm(self) -> float:
         """The residual that noise alone would leave in what the curves cover: the picture, or a stack's first part."""
         picture = self.case.picture
-        first = picture.data[parts_of(picture, self.case.axes == 3 and "Z" in picture.axes)[0]]
+        region = next(filter(None, map(region_of, self.case.subjects)), ())
+        data = picture.data[(*[slice(None)] * len(picture.axes), *region)]
+        first = data[parts_of(picture, self.case.axes == 3 and "Z" in picture.axes)[0]]
         return (self.result.settings.noise_sigma or 0) * math.sqrt(first.size)
 
     @property
@@ -193,12 +227,21 @@ class Run:
         self.scores = {name: float(history[name][-1]) for name in ["relative_error"] if name in history}
 
 
+def _blurred(picture: Picture, psf: Array, boundary: Boundary) -> Degraded:
+    if picture.stack is None:
+        return degrade(picture.data, psf, level=0, boundary=boundary)
+    if not is_grid(psf):
+        psf = psf.reshape((1,) * (len(picture.axes) + 2 - psf.ndim) + psf.shape)
+        return degrade(picture.data, psf, level=0, boundary=boundary)
+    planes = [_blurred(picture.plane(index), psf, boundary) for index in range(picture.plane_count)]
+    shape = picture.data.shape[: len(picture.axes)] + planes[0].truth.shape
+    return Degraded(np.reshape([p.observed for p in planes], shape), np.reshape([p.truth for p in planes], shape), 0)
+
+
 def simulated(sharp: Case, boundary: Boundary = "unknown", **noise: Any) -> tuple[Case, float]:
     """A test case made from a sharp picture by `degrade`, and its noise's sigma."""
     picture, psf = sharp.picture, sharp.known_psf
-    if picture.stack is not None:
-        psf = psf.reshape((1,) * (len(picture.axes) + 2 - psf.ndim) + psf.shape)
-    clean = degrade(picture.data, psf, level=0, boundary=boundary)
+    clean = _blurred(picture, psf, boundary)
     noisy, sigma = add_noise(clean.observed, white=white_level(picture.data), **noise)
     observed = Picture(noisy[(0,) * len(picture.axes)], stack=noisy if picture.axes else None, axes=picture.axes)
     observed = observed.with_metadata(depth=picture.metadata.depth or picture.data.dtype.name, icc=picture.metadata.icc)
@@ -216,15 +259,35 @@ def _unchanged(data: Array, settings: Settings) -> Result:
     return Result(image=image, history=history, iterations=0, stop_reason=LEFT_AS_IT_IS, settings=settings, seconds=0)
 
 
+def _with_subjects_estimated(case: Case) -> tuple[Case, list[str], Verdict | None]:
+    """Also each estimate's message, and the least sure of their verdicts."""
+    messages, verdicts = [], set()
+    for index, subject in enumerate(case.subjects):
+        if subject.psf is None:
+            estimate = subject.estimate(case.capture)
+            case = case.with_subject(index, subject.with_estimate(estimate))
+            messages.append(f"Subject {index + 1}: " * (len(case.subjects) > 1) + estimate.message)
+            verdicts.add(estimate.verdict)
+    order: list[Verdict] = ["doubtful", "found", "sharp"]
+    return case, messages, min(verdicts, key=order.index, default=None)
+
+
 def execute(task: Task, on_step: OnStep | None = None) -> Run:
     """Restore an image, a volume, or a stack part by part, first estimating the blur if it is unknown."""
     case, settings, notes, verdict = task.case, task.settings, task.notes, None
-    if case.psf is None:
+    if not case.is_blur_known:
         Method.create(settings.solver, settings.denoiser, settings.params)  # refuse before the long work
+    if case.subjects:
+        case, messages, verdict = _with_subjects_estimated(case)
+        notes = (*messages, *notes)
+    elif case.psf is None:
         estimate = estimate_picture(case.capture)
         case, notes, verdict = case.with_estimate(estimate), (estimate.message, *notes), estimate.verdict
     if case.is_best_left:
         result = _unchanged(case.picture.data, settings)
+    elif case.subjects:
+        restored = restore_subjects(case.picture, case.capture, case.subjects, settings, on_step)
+        result = restored or _unchanged(case.picture.data, settings)
     elif case.picture.stack is None:
         psf: Any = Matrix(case.known_psf) if case.picture.pixels.ndim == 1 < case.known_psf.ndim else case.psf
         result = restore(case.capture, psf, truth=case.truth, on_step=on_step, **dict(settings))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from deblur_core.blur.grid import is_grid, psf_within
 from deblur_core.io.metadata.left_out import GAIN_MAP
 from deblur_core.io.picture import Metadata, Picture
 from deblur_core.numerics.arrays import Array, Window
@@ -19,7 +20,11 @@ def cropped(case: Case, runs: list[Run], region: Window) -> tuple[Case, list[Run
         if picture not in pictures:
             pictures[picture] = _cut_picture(picture, region)
         truth, noiseless = (_cut(data, picture, region) for data in (whole.truth, whole.noiseless))
-        return replace(whole, picture=pictures[picture], truth=truth, noiseless=noiseless, source="", truth_source="")
+        subjects = tuple(part for subject in whole.subjects if (part := subject.part(region)).mask.any())
+        if whole.psf is not None and is_grid(whole.psf):  # its model or file describes the whole frame
+            whole = replace(whole, psf=psf_within(whole.psf, picture.pixels.shape, region), spec=None, psf_source="")
+        cut = replace(whole, picture=pictures[picture], truth=truth, noiseless=noiseless, subjects=subjects)
+        return replace(cut, source="", truth_source="")
 
     def cut_run(run: Run) -> Run:
         if run.case.picture.pixels.shape != case.picture.pixels.shape:

@@ -19,6 +19,7 @@ from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Run
 from deblur_core.project.paper import Published
 from deblur_core.project.records import Point, Viewpoint
+from deblur_core.project.subjects import Subject
 from deblur_core.run.restore import Result
 from deblur_core.run.settings import Settings
 
@@ -51,6 +52,13 @@ class _Picture(_Record):
     metadata: Metadata
 
 
+class _Subject(_Record):
+    mask: int
+    psf: int | None
+    spec: PsfSpec | None
+    sources: tuple[str, str]
+
+
 class _Case(_Record):
     picture: int
     psf: int | None
@@ -58,6 +66,7 @@ class _Case(_Record):
     spec: PsfSpec | None
     sources: tuple[str, str, str]
     noiseless: int | None = None
+    subjects: tuple[_Subject, ...] = ()
 
 
 class _Run(_Record):
@@ -101,6 +110,11 @@ def save_project(path: Path, project: Project) -> None:
     arrays: list[Array] = []
     pictures: list[Picture] = []
 
+    def subject_record(subject: Subject) -> _Subject:
+        mask, psf = _number(subject.mask, arrays), _number(subject.psf, arrays)
+        sources = _encodable(subject.psf_source), _encodable(subject.source)
+        return _Subject(mask=mask, psf=psf, spec=subject.spec, sources=sources)
+
     def case_record(case: Case) -> _Case:
         return _Case(
             picture=_number(case.picture, pictures),
@@ -109,6 +123,7 @@ def save_project(path: Path, project: Project) -> None:
             spec=case.spec,
             sources=(_encodable(case.source), _encodable(case.psf_source), _encodable(case.truth_source)),
             noiseless=_number(case.noiseless, arrays),
+            subjects=tuple(map(subject_record, case.subjects)),
         )
 
     runs = [
@@ -219,7 +234,8 @@ def load_project(path: Path) -> Project:
 
         def case(record: _Case) -> Case:
             psf, truth, noiseless = map(array, (record.psf, record.truth, record.noiseless))
-            return Case(pictures[record.picture], psf, truth, record.spec, *record.sources, noiseless)
+            subjects = tuple(Subject(array(s.mask), array(s.psf), s.spec, *s.sources) for s in record.subjects)
+            return Case(pictures[record.picture], psf, truth, record.spec, *record.sources, noiseless, subjects)
 
         def run(record: _Run) -> Run:
             result = Result(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from deblur_core.blur.grid import each_psf, psf_within
 from deblur_core.blur.psf import centre_psf, psf_center
 from deblur_core.estimate.edit import rescale
 from deblur_core.io.picture import Picture
@@ -15,6 +16,7 @@ from deblur_core.numerics.regions import detail, spread_windows, with_halo
 from deblur_core.project.case import Case
 from deblur_core.project.preview import preview_region
 from deblur_core.project.sketch import sketch
+from deblur_core.project.subjects import Subject
 from deblur_core.run.settings import Settings
 
 _SMALL = 400_000  # pixels; such a picture is restored whole about as soon as a part of it
@@ -34,7 +36,7 @@ class Glance:
 def step_for(case: Case, region: Window, zoom: float) -> int | None:
     """The step that suits the screen. None if the picture is best restored whole at once."""
     pixels = math.prod(part.stop - part.start for part in region)
-    if case.axes != 2 or not pixels or _size(case) <= _SMALL:
+    if case.axes != 2 or case.subjects or not pixels or _size(case) <= _SMALL:
         return None
     wanted = max(round(1 / zoom), math.ceil(math.sqrt(pixels / _MOST)))
     return min(wanted, *(part.stop - part.start for part in region))
@@ -75,7 +77,7 @@ def glance(
         case, region = _shrunk_part(case, settings, region, step, plane)
         noise = settings.noise_sigma and settings.noise_sigma / step
         settings, plane = settings.updated(psf_center=None, noise_sigma=noise), 0
-    if case.known_psf.size == 1:
+    if not case.subjects and case.known_psf.size == 1:
         return Glance(as_plane(case.picture.data, case.picture.colour, plane)[region], origin, step)
     image = preview_region(case, settings, region, plane, lambda iterate: show(Glance(iterate, origin, step)))
     return Glance(image, origin, step)
@@ -83,8 +85,8 @@ def glance(
 
 def _shrunk_part(case: Case, settings: Settings, region: Window, step: int, plane: int) -> tuple[Case, Window]:
     """A small case of the region and its surroundings, and where the region lies in that."""
-    psf = centre_psf(case.known_psf, psf_center(case.known_psf, settings.psf_center))
-    wide, _ = with_halo(region, psf.shape)
+    psfs = [each_psf(lambda one: centre_psf(one, psf_center(one, settings.psf_center)), psf) for psf in case.known_psfs]
+    wide, _ = with_halo(region, np.max([psf.shape[-2:] for psf in psfs], axis=0).tolist())
     outer = [
         slice(far.start + (near.start - far.start) % step, far.stop) for near, far in zip(region, wide, strict=True)
     ]
@@ -93,7 +95,10 @@ def _shrunk_part(case: Case, settings: Settings, region: Window, step: int, plan
         slice((near.start - far.start) // step, (near.stop - far.start) // step)
         for near, far in zip(region, outer, strict=True)
     )
-    return Case(Picture(pixels), rescale(psf, 1 / step) if step > 1 else psf), inner
+    psfs = [psf_within(psf, case.picture.pixels.shape, tuple(outer)) for psf in psfs]
+    psfs = [each_psf(lambda one: rescale(one, 1 / step), psf) if step > 1 and psf.size > 1 else psf for psf in psfs]
+    masks = (shrunk(subject.cover(tuple(outer)), step) for subject in case.subjects)
+    return Case(Picture(pixels), psfs[0], subjects=tuple(map(Subject, masks, psfs))), inner
 
 
 def shrunk(image: Array, step: int) -> Array:

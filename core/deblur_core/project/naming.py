@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from deblur_core.blur.grid import is_grid
 from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Shape, size_text
 from deblur_core.plugin.parameters import parameters
@@ -17,6 +18,8 @@ _AXES = {"T": "time", "Z": "depth", "C": "channel"}
 
 def psf_name(case: Case) -> str:
     """The model or the file. A PSF with neither gets a checksum, so that two of one size can be told apart."""
+    if case.subjects:
+        return "; ".join(f"subject {n}: {psf_name(own) or 'unknown'}" for n, own in enumerate(_own_blurs(case), 1))
     if case.psf is None:
         return ""
     estimated = case.psf_source == "auto"
@@ -24,8 +27,14 @@ def psf_name(case: Case) -> str:
         return _model_name(case.spec) + " (estimated)" * estimated
     if case.psf_source and not estimated:
         return PurePath(case.psf_source).name
-    kind = "matrix" if case.axes < case.psf.ndim else "estimated" if estimated else "array"
+    kind = "matrix" if case.axes == 1 < case.psf.ndim else "estimated" if estimated else "array"
+    if is_grid(case.psf):
+        kind = "estimated grid" if estimated else "grid"
     return f"{kind} #{zlib.crc32(np.ascontiguousarray(case.psf).data) & 0xFFFF:04x}"
+
+
+def _own_blurs(case: Case) -> list[Case]:
+    return [Case(case.picture, s.psf, spec=s.spec, psf_source=s.psf_source) for s in case.subjects]
 
 
 def _model_name(spec: PsfSpec) -> str:
@@ -55,6 +64,8 @@ def plugin_title(entry: Entry) -> str:
 
 def blur_in_words(case: Case) -> str:
     """For someone who has never heard of a PSF."""
+    if case.subjects:
+        return "\n".join(f"Subject {n}: {blur_in_words(own)}" for n, own in enumerate(_own_blurs(case), 1))
     if case.psf is None:
         return "Not known yet. Restore finds it."
     if case.psf.size == 1:
@@ -68,6 +79,8 @@ def blur_in_words(case: Case) -> str:
 
 def extent(shape: Shape) -> str:
     """Each side is named, since refusals give sizes in an array's order and photographers in the reverse."""
+    if len(shape) == 4:
+        return f"{extent(shape[2:])}, varying over {shape[1]} across and {shape[0]} down"
     if not 1 < len(shape) <= 3:
         return f"{size_text(shape)} points"
     return " × ".join(f"{n} {side}" for n, side in zip(shape[::-1], ("wide", "high", "deep"), strict=False))

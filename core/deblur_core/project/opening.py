@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from deblur_core.blur.psf import normalise_psf
+from deblur_core.blur.grid import normalised
 from deblur_core.control import report
 from deblur_core.io.picture import Picture
 from deblur_core.io.reading import read_image, read_noted_psf
@@ -31,14 +31,14 @@ def open_case(source: str, psf: str | None = None, truth: str | None = None) -> 
     kernel = None
     if psf:
         values, notes = read_noted_psf(psf, picture)
-        kernel, picture = normalise_psf(values), replace(picture, notes=(*picture.notes, *notes))
+        kernel, picture = normalised(values), replace(picture, notes=(*picture.notes, *notes))
     return Case(picture, kernel, read_truth(truth, picture) if truth else None, None, source, psf or "", truth or "")
 
 
 def degraded(sharp: Picture, like: Case, **options: Any) -> Case:
     """A test case with the blur of `like`, or the samples' usual one if it has none."""
     report("Degrading")
-    case = replace(like, picture=sharp)
+    case = replace(like, picture=sharp, subjects=())
     return simulated(case.with_spec(PsfSpec.parse(SAMPLE_BLUR)) if case.psf is None else case, **options)[0]
 
 

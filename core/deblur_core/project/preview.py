@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from deblur_core.control import checkpoint, stage
 from deblur_core.numerics.arrays import Array, Window
 from deblur_core.numerics.display import as_plane
@@ -23,13 +25,15 @@ def preview_region(
     case: Case, settings: Settings, region: Window, plane: int, show: Callable[[Array], object]
 ) -> Array:
     """The region restored with some of its surroundings, whose light reaches into it. `show` gets each iterate."""
-    outer, inner = with_halo(region, [min(size + 8, 96) for size in case.known_psf.shape[-2:]])
+    reach = np.max([psf.shape[-2:] for psf in case.known_psfs], axis=0).tolist()
+    outer, inner = with_halo(region, [min(size + 8, 96) for size in reach])
     part = case.part(outer, plane)
 
     def inside(image: Array) -> Array:
         return as_plane(image, case.picture.colour, plane)[inner]
 
     with stage("Previewing"):
-        run = execute(Task(Case(part.picture, part.psf), settings), lambda progress: show(inside(progress.image)))
+        plain = Case(part.picture, part.psf, subjects=part.subjects)
+        run = execute(Task(plain, settings), lambda progress: show(inside(progress.image)))
     checkpoint()
     return inside(run.result.image)

@@ -7,6 +7,7 @@ import os
 import shlex
 import subprocess
 
+from deblur_core.blur.grid import is_grid
 from deblur_core.plugin.registry import REGISTRY
 from deblur_core.plugin.values import plain, to_text
 from deblur_core.project.case import Run
@@ -18,25 +19,37 @@ def _sources(run: Run) -> tuple[str, str]:
     return run.case.source or _IMAGE, run.case.psf_source or _PSF
 
 
+def _subjects(run: Run) -> list[tuple[str, str]]:
+    """Each one's mask and blur."""
+    return [
+        (s.source or f"mask{n}.png", "auto" if s.psf is None else str(s.spec or s.psf_source or f"psf{n}.npy"))
+        for n, s in enumerate(run.case.subjects, 1)
+    ]
+
+
 def _placeholder_notes(run: Run, comment: str) -> str:
     """Free of quotes and brackets, which would trip a shell that takes no comments at its prompt."""
     missing = [] if run.case.source else [(_IMAGE, "the blurred picture")]
-    missing += [] if run.case.spec or run.case.psf_source else [(_PSF, "the PSF")]
+    missing += [] if run.case.spec or run.case.psf_source or run.case.subjects else [(_PSF, "the PSF")]
+    for n, (subject, (mask, psf)) in enumerate(zip(run.case.subjects, _subjects(run), strict=True), 1):
+        missing += [] if subject.source else [(mask, f"the mask of subject {n}")]
+        missing += [] if subject.spec or subject.psf_source or psf == "auto" else [(psf, f"the PSF of subject {n}")]
     return "".join(f"{comment} {name} is a placeholder: first save {what} under that name.\n" for name, what in missing)
 
 
 def _plugin_files(run: Run) -> list[str]:
     """The files that the run's plugins were loaded from."""
-    used, spec = run.result.settings, run.case.spec
-    names = {"solver": used.solver, "denoiser": used.denoiser, "psf": spec.model if spec else None}
-    owners = (next((e for e in REGISTRY.entries() if (e.kind, e.name) == wanted), None) for wanted in names.items())
+    used, specs = run.result.settings, [subject.spec for subject in run.case.subjects] or [run.case.spec]
+    names = [("solver", used.solver), ("denoiser", used.denoiser), *(("psf", spec.model) for spec in specs if spec)]
+    owners = (next((e for e in REGISTRY.entries() if (e.kind, e.name) == wanted), None) for wanted in names)
     return list(dict.fromkeys(str(entry.file) for entry in owners if entry and entry.file))
 
 
-def as_command(run: Run) -> str:
+def _words(run: Run) -> list[str]:
     image, psf = _sources(run)
     loads = [word for file in _plugin_files(run) for word in ("--load", file)]
-    words = ["deblur", *loads, "restore", image, "--psf", str(run.case.spec or psf), "-o", "restored.tif"]
+    masks = [word for mask, own in _subjects(run) for word in ("--mask", mask, "--mask-psf", own)]
+    words = ["deblur", *loads, "restore", image, *(masks or ["--psf", str(run.case.spec or psf)]), "-o", "restored.tif"]
     given = {"solver": run.asked.solver, **run.asked.given()}
     for name, value in given.pop("params", {}).items():
         words += ["--set", f"{name}={to_text(value)}"]
@@ -46,18 +59,27 @@ def as_command(run: Run) -> str:
         words += [f"--{name.replace('_', '-')}", ",".join(map(str, value)) if isinstance(value, tuple) else str(value)]
     if run.case.truth_source:
         words += ["--truth", run.case.truth_source]
+    return words
+
+
+def as_command(run: Run) -> str:
     comment, join = ("REM", subprocess.list2cmdline) if os.name == "nt" else ("#", shlex.join)
-    return _placeholder_notes(run, comment) + join(words)
+    return _placeholder_notes(run, comment) + join(_words(run))
 
 
 def as_python(run: Run) -> str:
-    image, psf = _sources(run)
-    loader, argument = ("make_psf", str(run.case.spec)) if run.case.spec else ("read_psf", psf)
+    if run.case.subjects:  # which `restore` knows nothing of
+        return f"import subprocess\n\n{_placeholder_notes(run, '#')}subprocess.run({_words(run)!r}, check=True)\n"
+    (image, psf), spec, varies = _sources(run), run.case.spec, is_grid(run.case.psf)
+    if spec and varies:
+        spec = spec.for_picture(run.case.picture.pixels.shape)
+    loader, argument = ("make_psf", str(spec)) if spec else ("read_psf", psf)
     kernel = f"{loader}({argument!r})"
     if loader == "read_psf":
         kernel = f"read_psf({psf!r}, picture)"
     if argument == "auto":
-        loader, kernel = "estimate_psf", "estimate_psf(picture.pixels)"
+        loader = "estimate_blur" if varies else "estimate_psf"
+        kernel = f"{loader}(picture.pixels){'.blur' * varies}"
     given = run.asked.updated(params=plain(run.asked.params)).given()
     options = "".join(f", {name}={value!r}" for name, value in given.items())
     loads = "".join(f"load_plugins({file!r})\n" for file in _plugin_files(run))

@@ -1,9 +1,13 @@
 """A rough restoration in one step, to look at while the real method gets under way. It is never saved."""
 
+import itertools
+
 import numpy as np
 
 from deblur_core.blur.fourier import fast_shape, irfft, laplacian, rfft, transfer
+from deblur_core.blur.grid import is_grid, psf_at
 from deblur_core.numerics.arrays import Array, as_float, grey
+from deblur_core.run.tiles import spans
 
 # Tone curves and clipping are not modelled, and ringing looks worse than a little blur. This bounds the gain at
 # about 1 / (2 √CAUTION); `sketches` in benchmarks/window.py sets it.
@@ -13,6 +17,8 @@ CAUTION = 0.01
 def sketch(image: Array, psf: Array, caution: float = CAUTION) -> Array:
     """Wiener's filter on the brightness alone, so that colours do not ring. `psf` is centred."""
     image = np.nan_to_num(as_float(image), posinf=0, neginf=0)
+    if is_grid(psf):
+        return _in_patches(image, psf, caution)
     brightness = grey(image)
     brightness = brightness - brightness.mean()
     shape = fast_shape([n + 4 * side for n, side in zip(brightness.shape, psf.shape, strict=True)])
@@ -25,6 +31,19 @@ def sketch(image: Array, psf: Array, caution: float = CAUTION) -> Array:
     inside = tuple(slice(before, -after) for before, after in ramps)
     change = irfft(gain * rfft(padded), shape)[inside] - brightness
     return np.asarray(image + (change[..., None] if image.ndim == 3 else change))
+
+
+def _in_patches(image: Array, psfs: Array, caution: float) -> Array:
+    sketched, reach, per_axis = np.zeros_like(image), max(psfs.shape[2:]), []
+    for length, nodes in zip(image.shape[:2], psfs.shape, strict=False):
+        count = max(1, min(nodes, length // (4 * reach)))
+        per_axis.append(spans(np.linspace(0, length, count + 1).astype(int).tolist(), reach // 2, reach))
+    for row, column in itertools.product(*per_axis):
+        psf = psf_at(psfs, image.shape, *((span.core.start + span.core.stop - 1) / 2 for span in (row, column)))
+        patch = sketch(image[row.outer, column.outer], psf, caution)[row.local(row.kept), column.local(column.kept)]
+        weights = np.outer(row.weights, column.weights)
+        sketched[row.kept, column.kept] += patch * (weights[..., None] if image.ndim == 3 else weights)
+    return sketched
 
 
 def _noisiness(image: Array) -> float:

@@ -1,0 +1,88 @@
+"""Subjects: parts of a picture, each with a blur of its own. All else is left as it is."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from deblur_core.blur.grid import psf_within
+from deblur_core.capture.capture import Capture
+from deblur_core.errors import DeblurError
+from deblur_core.estimate.blind import estimate_picture
+from deblur_core.estimate.estimate import Estimate
+from deblur_core.io.picture import Picture
+from deblur_core.io.reading import as_psf, read_image
+from deblur_core.numerics.arrays import Array, Shape, Window, size_text, white_level
+from deblur_core.plugin.psf_spec import PsfSpec
+
+_LEAST_BOX = 64  # pixels; a smaller subject's blur is estimated with its surroundings
+_CODEC_RIPPLE = 0.06  # a lossy file's black is no brighter than this
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A part of a picture, and its blur.
+
+    Attributes:
+        mask: (H, W), as large as the picture: bool, uint8 from 0 to 255, or floating point from 0 to 1.
+        psf: None until it has been estimated. A grid spans the whole picture.
+        spec, psf_source: As a `Case`'s.
+        source: The mask's file, if it has one.
+    """
+
+    mask: Array
+    psf: Array | None = None
+    spec: PsfSpec | None = None
+    psf_source: str = ""
+    source: str = ""
+
+    def cover(self, region: Window = ()) -> Array:
+        """The mask from 0 to 1."""
+        return np.asarray(self.mask[region].astype(np.float32) / (255 if self.mask.dtype == np.uint8 else 1)).clip(0, 1)
+
+    def box(self, least: int = 1) -> Window | None:
+        """The rows and columns that it touches, widened to `least` each way. None if the mask is all black."""
+        marked, sides = self.mask > 0, []
+        for axis, length in enumerate(marked.shape):
+            if not (used := np.flatnonzero(marked.any(axis=1 - axis))).size:
+                return None
+            first, last = int(used[0]), int(used[-1])
+            size = min(max(last + 1 - first, least), length)
+            start = min(max((first + last + 1 - size) // 2, 0), length - size)
+            sides.append(slice(start, start + size))
+        return tuple(sides)
+
+    def part(self, region: Window) -> "Subject":
+        psf = None if self.psf is None else psf_within(self.psf, self.mask.shape, region)
+        return replace(self, mask=self.mask[region], psf=psf, source="")
+
+    def estimate(self, capture: Capture) -> Estimate:
+        check_mask(self.mask, capture.image.shape)
+        if (box := self.box(_LEAST_BOX)) is None:
+            raise DeblurError("The subject is empty. Mark what should be sharpened.")
+        return estimate_picture(capture, box)
+
+    def with_estimate(self, estimate: Estimate) -> "Subject":
+        return replace(self, psf=estimate.psf, spec=estimate.spec, psf_source="auto")
+
+    def with_spec(self, spec: PsfSpec) -> "Subject":
+        return replace(self, psf=spec.for_picture(self.mask.shape).render(), spec=spec, psf_source="")
+
+
+def check_mask(mask: Array, picture: Shape, name: str = "The mask") -> None:
+    if mask.ndim != 2 or mask.shape != picture[:2]:
+        raise DeblurError(
+            f"{name} is {size_text(mask.shape)} but the picture is {size_text(picture[:2])}. "
+            "Give one plane of the picture's size."
+        )
+
+
+def read_subject(source: str, picture: Picture) -> Subject:
+    """From a picture that is white on the subject, and black or transparent elsewhere."""
+    drawn = read_image(source)
+    light = np.nan_to_num(as_psf(drawn.with_metadata(bottom_up=False), False), posinf=0)  # as it shows on black
+    check_mask(light, picture.pixels.shape, f"The mask {source}")
+    cover = (light / (1 if light.max() <= 1 else white_level(drawn.data))).clip(0, 1)
+    mask = np.rint(255 * cover * (cover > _CODEC_RIPPLE * bool(drawn.metadata.compression))).astype(np.uint8)
+    if not mask.any():
+        raise DeblurError(f"The mask {source} is black all over. Paint what should be sharpened white.")
+    return Subject(mask, source=source)
