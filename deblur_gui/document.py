@@ -1,7 +1,7 @@
 """What the window is working on. Panels and views talk through this, never to each other."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from weakref import WeakSet
@@ -11,11 +11,15 @@ from PySide6.QtGui import QUndoStack
 
 from deblur_core.doors.blurs import Estimate, Finder
 from deblur_core.doors.files import Picture, Point, Project
-from deblur_core.doors.runs import Case, Run, Settings, Snapshots
-from deblur_core.doors.showing import Array, blur_in_words
+from deblur_core.doors.runs import Case, Run, Settings, Snapshots, Subject, same_blurs, with_estimates
+from deblur_core.doors.showing import Array, Cut, blur_in_words, most_informative_plane
 from deblur_gui.undo import BlurChange, Crop, Deletion, SettingsChange
 
 RESTORE, COMPARE = "Restore", "Compare"
+
+
+def _gave(estimate: Estimate, psf: Array | None) -> bool:
+    return estimate.psf is psf
 
 
 class Document(QObject):
@@ -24,6 +28,7 @@ class Document(QObject):
     Attributes:
         sharp: The picture that the case was simulated from, if it was.
         iteration: The selected run's past iterate that is on show; None for its result.
+        plane, cut: Which plane of a stack is on show, and how the stack is looked at.
         exported: Runs whose image has been saved.
         drafts: Runs of the Restore workspace, which its next result replaces.
         estimate: What finding the blur last gave, with its runners-up.
@@ -35,10 +40,13 @@ class Document(QObject):
     workspace_changed = Signal()
     finder_changed = Signal()
     case_changed = Signal()
+    subject_chosen = Signal()
     settings_changed = Signal()
     runs_changed = Signal()  # added, removed, renamed, hidden or finished
     run_advanced = Signal(object)
     selection_changed = Signal()
+    plane_changed = Signal()  # or the cut
+    turned = Signal()  # to another side of a stack, where places on the screen mean something else
     plugins_changed = Signal()
     undo_changed = Signal()  # the stack's own signal also fires while it is being destroyed
     told = Signal(str)
@@ -52,7 +60,7 @@ class Document(QObject):
         self.runs: list[Run] = []
         self.selected: Run | None = None
         self.iteration: int | None = None
-        self.plane = 0
+        self.plane, self.cut = 0, Cut()
         self.title = ""
         self.path: Path | None = None
         self.revision = self.saved_revision = 0
@@ -60,6 +68,9 @@ class Document(QObject):
         self.drafts: WeakSet[Run] = WeakSet()
         self.estimate: Estimate | None = None
         self._estimate_source = "auto"
+        self._subject = 0
+        self._subjects_estimates: list[Estimate] = []
+        self._last_mark = object()
         self.sweeps: list[list[Point]] = []
         self.finder = Finder()
         self.workspace = RESTORE
@@ -76,11 +87,14 @@ class Document(QObject):
         estimate: Estimate | None = None,
     ) -> None:
         self.undo.clear()
+        self._subject, self._subjects_estimates = 0, []
         self.estimate, self._estimate_source, self.sweeps = estimate, "auto", list(project.sweeps)
         self.case, self.settings, self.runs = project.case, project.settings, list(project.runs)
         self.title, self.path, self.sharp = title, path, sharp
         self.selected, self.iteration = next(reversed(self.runs), None), None
-        self.plane = project.case.picture.plane_count // 2
+        picture = project.case.picture
+        self.plane = most_informative_plane(picture.data, picture.colour)
+        self.cut = Cut(composite="C" in picture.axes and not picture.colour)
         self.revision = self.saved_revision = self.revision + 1
         for signal in (
             self.replaced,
@@ -135,18 +149,68 @@ class Document(QObject):
         return [run for run in self.runs if run.visible]
 
     @property
+    def subject_index(self) -> int | None:
+        """Of the subject whose blur is shown and adjusted. None if the whole picture is restored."""
+        return min(self._subject, len(self.case.subjects) - 1) if self.case and self.case.subjects else None
+
+    @property
+    def subject(self) -> Subject | None:
+        return None if self.case is None or self.subject_index is None else self.case.subjects[self.subject_index]
+
+    @property
+    def blurred(self) -> Case | None:
+        """The case as the blur's controls see it: with the current subject's blur for its own. See `set_blur`."""
+        if self.case is None or (subject := self.subject) is None:
+            return self.case
+        return Case(self.case.picture, subject.psf, spec=subject.spec, psf_source=subject.psf_source)
+
+    def set_blur(self, like: Case, gesture: object = None) -> None:
+        """Give the blur of `like` to the current subject, or else to the picture."""
+        if self.case and self.subject and self.subject_index is not None:
+            subject = replace(self.subject, psf=like.psf, spec=like.spec, psf_source=like.psf_source)
+            self.set_case(self.case.with_subject(self.subject_index, subject), gesture)
+        else:
+            self.set_case(like, gesture)
+
+    def choose_subject(self, index: int) -> None:
+        self._subject = index
+        self.subject_chosen.emit()
+
+    def mark(self, case: Case, current: int | None = None) -> None:
+        """Change the subjects, as a step that can be undone."""
+        if case is not self.case:
+            self._subject, self._last_mark = self._subject if current is None else current, object()
+            self.undo.push(BlurChange(self, case, self._last_mark, "subject change"))
+
+    def remove_subject(self) -> None:
+        if self.case and self.subject_index is not None:
+            self.mark(self.case.with_subject(self.subject_index, None))
+
+    def adopt_subjects_estimates(self, found: Mapping[Subject, Estimate]) -> None:
+        """A subject's first blur is undone together with the mark that called for it."""
+        if self.case and any(subject in found for subject in self.case.subjects):
+            self._subjects_estimates += found.values()
+            first = all(subject.psf is None for subject in found)
+            self.set_case(with_estimates(self.case, found), self._last_mark if first else None)
+
+    @property
     def estimates(self) -> tuple[Estimate, ...]:
-        return (self.estimate, *self.estimate.alternatives) if self.estimate else ()
+        """The best guess at the blur of the picture or the current subject, and its runners-up."""
+        if (subject := self.subject) is None:
+            return (self.estimate, *self.estimate.alternatives) if self.estimate else ()
+        families = ((best, *best.alternatives) for best in self._subjects_estimates)
+        return next((family for family in families if any(_gave(each, subject.psf) for each in family)), ())
 
     @property
     def chosen_estimate(self) -> Estimate | None:
         """The one whose blur is in use."""
-        return next((each for each in self.estimates if self.case and each.psf is self.case.psf), None)
+        return next((each for each in self.estimates if self.blurred and _gave(each, self.blurred.psf)), None)
 
     @property
     def about_the_blur(self) -> str:
         estimate = self.chosen_estimate
-        return estimate.message if estimate else blur_in_words(self.case) if self.case else ""
+        words = estimate.message if estimate else blur_in_words(self.blurred) if self.blurred else ""
+        return words if self.subject_index is None else f"Subject {self.subject_index + 1}. {words}"
 
     def set_finder(self, finder: Finder) -> None:
         self.finder = finder
@@ -154,13 +218,14 @@ class Document(QObject):
 
     def try_estimate(self, estimate: Estimate) -> None:
         """Only the first choice is what `--psf auto` would find again."""
-        if self.case:
-            self.set_case(replace(self.case.with_estimate(estimate), psf_source=self._source_of(estimate)))
+        if self.blurred:
+            self.set_blur(replace(self.blurred.with_estimate(estimate), psf_source=self._source_of(estimate)))
 
     def adopt_estimate(self, estimate: Estimate, source: str) -> None:
         """`source` is as the command line would name it."""
         self.estimate, self._estimate_source = estimate, source
-        self.try_estimate(estimate)
+        if self.subject is None:
+            self.try_estimate(estimate)
 
     def _source_of(self, estimate: Estimate) -> str:
         return self._estimate_source if estimate is self.estimate else ""
@@ -187,7 +252,7 @@ class Document(QObject):
 
     def set_case(self, case: Case, gesture: object = None) -> None:
         """A change of PSF can be undone. Successive ones with the same `gesture`, such as a drag, are one step."""
-        if self.case is None or case.psf is self.case.psf:
+        if self.case is None or same_blurs(case, self.case):
             self.put_case(case, self.settings.psf_center)
         else:
             self.undo.push(BlurChange(self, case, gesture))
@@ -242,7 +307,18 @@ class Document(QObject):
 
     def set_plane(self, plane: int) -> None:
         self.plane = plane
-        self.selection_changed.emit()
+        self.plane_changed.emit()
+
+    def set_cut(self, cut: Cut) -> None:
+        if cut != self.cut:
+            before, self.cut = self.cut, cut
+            if cut.side != before.side:
+                self.turned.emit()
+            self.plane_changed.emit()
+
+    def face_on(self) -> None:
+        """For the tools that point at rows and columns."""
+        self.set_cut(replace(self.cut, side="XY"))
 
     def image_of(self, run: Run) -> Array:
         if run is self.selected and self.iteration is not None:

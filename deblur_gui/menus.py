@@ -18,8 +18,11 @@ MENU_BAR: Sequence[Item] = (
         "&File",
         [Place.OPEN, SEPARATOR, Place.SAVE, Place.SAVE_IMAGE, Place.SAVE_PROJECT, Place.EXPORT, SEPARATOR, Place.QUIT],
     ),
-    Menu("&Edit", [Place.UNDO, SEPARATOR, Place.CLIPBOARD, Place.CROP, SEPARATOR, Place.RUNS]),
-    Menu("&View", [Place.WORKSPACES, SEPARATOR, Place.ARRANGE, SEPARATOR, Place.ZOOM, SEPARATOR, Place.VIEW]),
+    Menu("&Edit", [Place.UNDO, SEPARATOR, Place.CLIPBOARD, Place.CROP, Place.SUBJECTS, SEPARATOR, Place.RUNS]),
+    Menu(
+        "&View",
+        [Place.WORKSPACES, SEPARATOR, Place.ARRANGE, SEPARATOR, Place.ZOOM, SEPARATOR, Place.OVERLAYS, Place.VIEW],
+    ),
     Menu("&Run", [Place.TRANSPORT, SEPARATOR, Place.PREVIEW, Place.COMPARE]),
     Menu("&Photos", [Place.ALBUM]),
     Menu("&Tools", [Place.TOOLS]),

@@ -78,8 +78,8 @@ class SettingsChange(QUndoCommand):
 class BlurChange(QUndoCommand):
     """It holds only the fields that changed, so that undoing it keeps a truth that was loaded since."""
 
-    def __init__(self, document: Editable, case: Case, gesture: object) -> None:
-        super().__init__("blur change")
+    def __init__(self, document: Editable, case: Case, gesture: object, text: str = "blur change") -> None:
+        super().__init__(text)
         self._document, self._gesture, self._center = document, gesture, document.settings.psf_center
         names = [f.name for f in fields(Case) if getattr(case, f.name) is not getattr(document.case, f.name)]
         self._before, self._after = ({name: getattr(each, name) for name in names} for each in (document.case, case))

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -105,6 +106,13 @@ def button(text: str, on_click: Callable[[], object] | None = None, tooltip: str
     made = configured(QPushButton(text), toolTip=tip(tooltip), autoDefault=False)
     if on_click:
         made.clicked.connect(lambda: on_click())
+    return made
+
+
+def switch(text: str, on_click: Callable[[], object], tooltip: str) -> QToolButton:
+    """A small button that stays down while its choice holds."""
+    made = configured(QToolButton(), text=text, checkable=True, toolTip=tip(tooltip))
+    made.clicked.connect(lambda: on_click())
     return made
 
 

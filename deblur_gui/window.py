@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from deblur_core.doors.files import FIRST_SAMPLE, warm_up
 from deblur_core.doors.methods import REGISTRY
+from deblur_core.doors.showing import voxel_size
 from deblur_gui import theme
 from deblur_gui.actions import Command, Place
 from deblur_gui.commands.album import Album
@@ -30,6 +31,7 @@ from deblur_gui.commands.preview import Preview
 from deblur_gui.commands.restoring import Restoring
 from deblur_gui.commands.scoring import Scoring
 from deblur_gui.commands.sharing import Sharing, local_files
+from deblur_gui.commands.subjects import Subjects
 from deblur_gui.commands.tools import Tools
 from deblur_gui.commands.transport import Transport
 from deblur_gui.commands.viewing import Viewing
@@ -47,15 +49,18 @@ from deblur_gui.panels.hint import RestoreHint
 from deblur_gui.panels.method import MethodPanel
 from deblur_gui.panels.picture import PicturePanel
 from deblur_gui.panels.restore import RestorePanel
+from deblur_gui.panels.stars import StarFigures, Stars
+from deblur_gui.panels.subjects import SubjectPanel
 from deblur_gui.plugin_files import PluginFiles, apply_preferences
 from deblur_gui.views.banner import Banner
 from deblur_gui.views.curves import Curves
 from deblur_gui.views.notes import StandInWarning
 from deblur_gui.views.picker import Picker
 from deblur_gui.views.profile import Profile
+from deblur_gui.views.psf_map import PsfMap
 from deblur_gui.views.table import RunsTable
 from deblur_gui.views.viewer import Viewer
-from deblur_gui.widgets import LaneProgress, button, column, configured, plain_label, scrolling
+from deblur_gui.widgets import LaneProgress, button, column, configured, plain_label, scrolling, section
 
 
 class Window(QMainWindow):
@@ -81,6 +86,7 @@ class Window(QMainWindow):
         self.viewer, self.curves, self.table = Viewer(document, self.lanes.add()), Curves(document), RunsTable(document)
         self.picker = Picker(document, self.viewer.canvas)
         self.profile, self.banner = Profile(document, self.viewer, self.picker), Banner(self.viewer.canvas)
+        self.psf_map = PsfMap(document, self.viewer.canvas)
         self.warning = StandInWarning(document)
 
     def _make_commands(self) -> None:
@@ -95,6 +101,7 @@ class Window(QMainWindow):
         self.restoring = restoring = Restoring(document, lanes.add())
         self.scoring = Scoring(document, lanes.add())
         self.automatic = Automatic(document, lanes.add(report_errors=False))
+        self.stars = Stars(document, viewer, lanes.add(report_errors=False), lanes.add(report_errors=False))
         self.blur = BlurTools(self, document, picker, files, lanes.add())
         self.preview = preview = Preview(document, viewer, picker, lanes.add(report_errors=False))
         self.live = live = Live(document, viewer, restoring, self.blur, lanes.add(report_errors=False))
@@ -103,6 +110,7 @@ class Window(QMainWindow):
         self.viewing = Viewing(document, viewer, self.profile, preferences)
         self.transport = Transport(document, restoring, self.blur, preview, picker, viewer, live, self.album)
         self.cropping = Cropping(document, viewer.canvas, picker, self.banner, live, self.transport.halt, lanes.add())
+        self.subjects = Subjects(document, viewer.canvas, picker, self.banner, live, self.blur.lane)
         self.plugin_files = PluginFiles(document, preferences, lanes.add())
         self.tools = Tools(
             self,
@@ -129,15 +137,24 @@ class Window(QMainWindow):
         self.progress = LaneProgress(*watched, *watched_too)
         candidates = Candidates(document, self.viewer.levels, self.lanes.add(report_errors=False))
         progress = LaneProgress(*watched, *watched_too, stacked=True)
-        self.restore_panel = RestorePanel(document, self.blur, self.album, self.automatic, candidates, progress)
+        self.subject_panel, subjects = (SubjectPanel(document, self.subjects, self.picker) for _ in range(2))
+        self._subject_section = section("Subject", self.subject_panel)
+        self.restore_panel = RestorePanel(
+            document, self.blur, self.album, self.automatic, candidates, self.stars, subjects, progress
+        )
         self.filmstrip = Filmstrip(self.album)
 
     def _lay_out(self) -> None:
         """Both workspaces are laid out round the one viewer, and each hides the other's parts."""
         rest = QWidget()
-        panels = scrolling(
-            column(self.picture_panel, self.blur_panel, self.method_panel, rest, margin=12, spacing=16, stretchy=rest)
+        sections = (
+            self.picture_panel,
+            self._subject_section,
+            self.blur_panel,
+            self.method_panel,
+            StarFigures(self.stars),
         )
+        panels = scrolling(column(*sections, rest, margin=12, spacing=16, stretchy=rest))
         panels.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 38))
         controls = column(panels, column(self.hint, self.restore_button, margin=12, spacing=4), stretchy=panels)
         self._pictures = column(self.viewer, stretchy=self.viewer)
@@ -159,7 +176,7 @@ class Window(QMainWindow):
         self._strip = column(self.filmstrip)
         self._only_in = {
             RESTORE: (self._strip, self.restore_panel),
-            COMPARE: (controls, self._plots, figures, self.statusBar()),
+            COMPARE: (controls, self._plots, figures, self.progress),
         }
         self.setCentralWidget(middle := QWidget())
         layout = configured(QHBoxLayout(middle), spacing=0)
@@ -177,9 +194,18 @@ class Window(QMainWindow):
             for name, parts in self._only_in.items():
                 for part in parts if (name == workspace) == shown else ():
                     part.setVisible(shown)
+        self._show_readout()
         self.menus.show_workspace(workspace)
         if workspace == COMPARE:
             self._list_plugins()
+
+    def _show_readout(self) -> None:
+        """In Restore it is for those who measure, and would only take room from a photo."""
+        case = self.document.case
+        measured = case is not None and bool(
+            case.picture.axes or case.picture.metadata.fits_header or voxel_size(case)[0]
+        )
+        self.statusBar().setVisible(self.document.workspace == COMPARE or measured or self.stars.present)
 
     def _list_plugins(self) -> None:
         """That imports them all. Restore shows no list of them at first, and so need not wait."""
@@ -200,6 +226,8 @@ class Window(QMainWindow):
             self.viewing,
             Workspaces(document, self.preferences, self.sharing.save_image, self.files.save_project),
             self.cropping,
+            self.psf_map,
+            self.subjects,
             self.album,
             self.blur,
             self.transport,
@@ -222,6 +250,12 @@ class Window(QMainWindow):
             (side.stop, "stop"),
             (side.apply_to_all, "apply to all"),
             (side.save_all, "save all"),
+            (side.psf_map, "psf map"),
+            *(
+                (control, name)
+                for panel in (self.subject_panel, side.subjects)
+                for name, control in panel.buttons.items()
+            ),
         ):
             menus.bind(control, name)
         for signal in (
@@ -236,6 +270,8 @@ class Window(QMainWindow):
             self.live.changed,
             self.album.changed,
             self.cropping.changed,
+            self.subjects.changed,
+            self.psf_map.changed,
             document.workspace_changed,
             self.viewer.mode.currentIndexChanged,
             self.viewer.show_levels.toggled,
@@ -245,6 +281,7 @@ class Window(QMainWindow):
 
     def _show_state(self) -> None:
         self.menus.refresh()
+        self._subject_section.setVisible(bool(self.document.subject or self.subjects.tool))
         self.restore_panel.set_working(self.transport.working())
 
     def _connect(self) -> None:
@@ -268,11 +305,12 @@ class Window(QMainWindow):
             signal.connect(self._show_title)
         self.viewer.canvas.hovered.connect(self.readout.setText)
         timeline.keep.clicked.connect(self.restoring.keep_iterate)
-        timeline.all_planes.toggled.connect(lambda on: setattr(self.restoring, "all_planes", on))
+        self.stars.changed.connect(self._show_readout)
+        self.viewer.planes.all_planes.toggled.connect(lambda on: setattr(self.restoring, "all_planes", on))
         self.restoring.psf_forming.connect(self.blur.forming)
         self.restoring.lane.changed.connect(self.blur_panel.refresh)
         self.files.image_wanted.connect(lambda then: self.sharing.save_image(then))
-        self.preview.needs_blur.connect(self.blur.estimate)
+        self.preview.needs_blur.connect(self.blur.find_missing)
 
     def _seat_profile(self) -> None:
         """A signal's profile is its main view, so it goes in the middle."""

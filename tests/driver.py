@@ -55,6 +55,12 @@ class Driver:
         assert widget.isEnabled()
         self.qtbot.mouseClick(widget, LEFT)
 
+    def tick(self, box):
+        """A check box may be wider than the part of it that takes clicks."""
+        assert box.isVisible()
+        self.qtbot.keyClick(box, Qt.Key.Key_Space)
+        self.settle()
+
     def choose(self, box, text):
         index = find(box, text)
         assert is_enabled(box, text), text
@@ -101,15 +107,25 @@ class Driver:
     def on_picture(self, x, y):
         return self.canvas.mapFromScene(self.canvas.panes[0].mapViewToScene(QPointF(x, y)))
 
-    def drag(self, start, end):
-        viewport, first, last = self.canvas.viewport(), self.on_picture(*start), self.on_picture(*end)
+    def drag(self, *path):
+        viewport, (first, *between, last) = self.canvas.viewport(), (self.on_picture(*point) for point in path)
         self.qtbot.mouseMove(viewport, first)
         self.qtbot.wait(25)
         self.qtbot.mousePress(viewport, LEFT, pos=first)
-        for point in ((first + last) / 2, last):
+        for point in (*(between or [(first + last) / 2]), last):
             self.qtbot.wait(25)
             self.qtbot.mouseMove(viewport, point)
         self.qtbot.mouseRelease(viewport, LEFT, pos=last)
+
+    def click_picture(self, x, y):
+        self.qtbot.mouseClick(self.canvas.viewport(), LEFT, pos=self.on_picture(x, y))
+
+    def read_out(self, x, y):
+        self.window.readout.clear()
+        self.qtbot.wait(25)
+        self.qtbot.mouseMove(self.canvas.viewport(), self.on_picture(x + 0.5, y + 0.5))
+        self.qtbot.waitUntil(lambda: bool(self.window.readout.text()))
+        return self.window.readout.text()
 
     def click_plot(self, plot, x, y):
         self.qtbot.wait(50)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.doors.blurs import Finder
+from deblur_core.doors.blurs import Finder, is_grid
 from deblur_core.doors.files import Photo, Project, is_project, opening, save_picture, shed_results, split_source
 from deblur_core.doors.runs import Case, Task, checkpoint, describe, execute, stage
 from deblur_core.doors.showing import as_plane, thumbnail, usual_levels
@@ -124,7 +124,7 @@ class Album(QObject):
 
     def show(self, photo: Photo) -> None:
         def load() -> None:
-            self._files.loading.start(lambda _: photo.opened(), partial(self._arrive, photo))
+            self._files.loading.start(lambda _: _opened(photo), partial(self._arrive, photo))
 
         if photo is self.current:
             self._files.loading.abandon()
@@ -141,7 +141,7 @@ class Album(QObject):
         if self.current and self._live.busy:
             self.current.runs = [run for run in self.current.runs if run not in self._document.drafts]
             self.current.wanted = True
-        case = photo.opened() if photo.case else case  # it may have been restored meanwhile
+        case = _opened(photo) if photo.case else case  # it may have been restored meanwhile
         document, wanted, estimate = self._document, photo.wanted, photo.estimate
         self.current, self._arriving, photo.blur = None, photo, None
         document.replace(Project(case, photo.settings, photo.runs), photo.name, estimate=estimate)
@@ -173,7 +173,7 @@ class Album(QObject):
                 self.changed.emit()
                 if self.photos:
                     heir = self.photos[min(place, len(self.photos) - 1)]
-                    self._files.loading.start(lambda _: heir.opened(), partial(self._arrive, heir))
+                    self._files.loading.start(lambda _: _opened(heir), partial(self._arrive, heir))
 
         if photo := self.current:
             self._files.when_discardable(close)
@@ -182,7 +182,12 @@ class Album(QObject):
         """A blur that was set by hand is taken to be the lens's, and so everyone's. One that was found is not."""
         document, case = self._document, self._document.case
         assert case is not None
-        by_hand = case.psf is not None and case.psf_source != "auto" and document.chosen_estimate is None
+        by_hand = (
+            case.psf is not None
+            and not case.subjects
+            and case.psf_source != "auto"
+            and document.chosen_estimate is None
+        )
         for photo in (others := [photo for photo in self.photos if photo is not self.current]):
             photo.settings = document.settings if by_hand else document.settings.updated(psf_center=None)
             photo.blur = (case.known_psf, case.spec) if by_hand else photo.blur
@@ -234,16 +239,23 @@ class Album(QObject):
         self.changed.emit()
 
 
+def _opened(photo: Photo) -> Case:
+    """A model that varies across the frame is fitted to this photo's proportions."""
+    case = photo.opened()
+    return case.with_spec(case.spec) if photo.blur and case.spec and is_grid(case.psf) else case
+
+
 def _finished(photo: Photo, finder: Finder, folder: Path | None) -> tuple[Photo, list[str]]:
     """A copy that is restored, and saved if there is a folder; and what the user should know."""
-    case, estimate, runs, remarks = photo.opened(), photo.estimate, photo.runs, []
-    if case.psf is None:
+    case, estimate, runs, remarks = _opened(photo), photo.estimate, photo.runs, []
+    if case.psf is None and not case.subjects:
         case = finder.applied(case, estimate := finder.find(case))
         remarks += [estimate.message] * (estimate.verdict != "found")
-    sharpened = case.known_psf.size > 1
+    sharpened = any(psf is None or psf.size > 1 for psf in case.psfs)
     if sharpened and (photo.wanted or not runs or runs[-1].stopped_early):
         runs = [*runs, execute(Task(case, photo.settings))]
         checkpoint()
+        case = replace(case, subjects=runs[-1].case.subjects)  # with the blurs that the run had to find
     if folder:
         remarks += save_picture(photo.free_path(folder), runs[-1].picture if sharpened else case.picture)
     return replace(photo, case=case, estimate=estimate, runs=runs, saved=folder is not None), remarks

@@ -1,26 +1,34 @@
 """The ways to find, load, tidy and save a PSF."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.doors.blurs import Estimate, edit, estimate_from_stars, normalise_psf
+from deblur_core.doors.blurs import Estimate, Finder, each_psf, edit, estimate_from_stars, is_grid, normalised
 from deblur_core.doors.files import read_noted_psf, save_psf
-from deblur_core.doors.runs import Case
+from deblur_core.doors.runs import Case, Subject
 from deblur_core.doors.showing import Array, Window, as_plane
 from deblur_gui.actions import SEPARATOR, Action, Declared, Place
 from deblur_gui.commands.files import Files
+from deblur_gui.dialogs.psf import PsfDialog
 from deblur_gui.document import RESTORE, Document
 from deblur_gui.jobs import Job, Lane
 from deblur_gui.views.picker import Picker, Point
 
 
+def estimate_subjects(case: Case, subjects: Iterable[Subject], finder: Finder) -> dict[Subject, Estimate]:
+    return {each: finder.find(case, each.box()) if finder.name else each.estimate(case.capture) for each in subjects}
+
+
 class BlurTools(QObject):
+    """They act on the current subject's blur, if there are subjects."""
+
     forming = Signal(object)
 
     def __init__(self, parent: QWidget, document: Document, picker: Picker, files: Files, lane: Lane) -> None:
@@ -43,11 +51,13 @@ class BlurTools(QObject):
                 Action("Stars, fitted with a &Moffat", partial(self.from_stars, "moffat")),
             ],
             Place.EDIT_BLUR: [
+                Action("&Enlarge", self.enlarge),
+                SEPARATOR,
                 Action("&Recentre", partial(self.change, edit.recentre)),
                 Action("Subtract &background", partial(self.change, edit.subtract_background)),
                 Action("&Crop…", self.crop),
-                Action("Flip &left to right", partial(self.change, partial(edit.flip, axis=-1))),
-                Action("Flip &top to bottom", partial(self.change, partial(edit.flip, axis=-2))),
+                Action("Flip &left to right", partial(self.flip, -1)),
+                Action("Flip &top to bottom", partial(self.flip, -2)),
                 Action("Rescale to the picture's &pixels…", self.rescale),
                 Action("&Save PSF…", self.save),
             ],
@@ -59,25 +69,42 @@ class BlurTools(QObject):
 
     def _find(self, work: Callable[[Case, Job], Estimate], source: str = "", judged: bool = False) -> None:
         """A `judged` estimate has a verdict and runners-up, which the document keeps."""
-        if case := self._document.case:
-            self.lane.start(partial(work, case), partial(self._adopt, source, judged))
+        if case := self._document.blurred:
+            self.lane.start(partial(work, case), partial(self._adopt, self._document.subject, source, judged))
 
-    def _adopt(self, source: str, judged: bool, estimate: Estimate) -> None:
+    def _adopt(self, subject: Subject | None, source: str, judged: bool, estimate: Estimate) -> None:
         document = self._document
-        if case := document.case:
-            if judged:
+        if (case := document.blurred) and document.case and subject in (document.case.subjects or [None]):
+            if subject:
+                document.choose_subject(document.case.subjects.index(subject))
+            if judged and subject:
+                document.adopt_subjects_estimates({subject: estimate})
+            elif judged:
                 document.adopt_estimate(estimate, source)
             else:
-                document.set_case(replace(case.with_estimate(estimate), psf_source=source))
+                document.set_blur(replace(case.with_estimate(estimate), psf_source=source))
             self._picker.mark([(star[-1] + 0.5, star[-2] + 0.5) for star in estimate.stars])
             in_the_panel = judged and document.workspace == RESTORE and estimate.psf.size > 1
             document.told.emit("" if in_the_panel else estimate.message)
 
+    def find_missing(self) -> None:
+        """The blur of each subject that has none, or else the picture's."""
+        document = self._document
+        if (case := document.case) and case.subjects:
+            work = partial(
+                estimate_subjects, case, [each for each in case.subjects if each.psf is None], document.finder
+            )
+            self.lane.start(lambda _: work(), document.adopt_subjects_estimates)
+        else:
+            self.estimate()
+
     def estimate(self, region: Window | None = None) -> None:
-        plane, finder = self._document.plane, self._document.finder
+        plane, finder, subject = self._document.plane, self._document.finder, self._document.subject
 
         def work(case: Case, job: Job) -> Estimate:
             flat = case if case.picture.stack is None else case.plane(plane)
+            if subject and not region:
+                return estimate_subjects(flat, [subject], finder)[subject]
             return finder.find(flat, region, lambda k: job.publish(partial(self.forming.emit, k)))
 
         self._find(work, "" if region else finder.source, judged=True)
@@ -119,16 +146,29 @@ class BlurTools(QObject):
     def load(self) -> None:
         def read(source: str, case: Case, _: Job) -> Estimate:
             psf, notes = read_noted_psf(source, case.picture)
-            return Estimate(normalise_psf(psf), " ".join(notes))
+            return Estimate(normalised(psf), " ".join(notes))
 
         self._files.choose_array("Open a PSF", "psf", lambda source: self._find(partial(read, source), source))
 
     def change(self, function: Callable[[Array], Array]) -> None:
-        self._find(lambda case, _: Estimate(function(case.known_psf), ""))
+        self._find(lambda case, _: Estimate(each_psf(function, case.known_psf), ""))
+
+    def flip(self, axis: int) -> None:
+        """A blur that varies is mirrored as a whole, as for a mirrored picture."""
+
+        def work(case: Case, _: Job) -> Estimate:
+            psf = each_psf(partial(edit.flip, axis=axis), case.known_psf)
+            return Estimate(np.flip(psf, axis + 2).copy() if is_grid(psf) else psf, "")
+
+        self._find(work)
+
+    def enlarge(self) -> None:
+        if (case := self._document.blurred) and case.psf is not None:
+            PsfDialog(self._parent, case.psf, "The PSF").show()
 
     def crop(self) -> None:
-        if (case := self._document.case) and case.psf is not None:
-            side = max(case.psf.shape)
+        if (case := self._document.blurred) and case.psf is not None:
+            side = max(case.psf.shape[2:] if is_grid(case.psf) else case.psf.shape)
             size, accepted = QInputDialog.getInt(
                 self._parent, "Crop the PSF", "Pixels to keep across:", side, 1, side, 2
             )
@@ -142,7 +182,7 @@ class BlurTools(QObject):
             self.change(partial(edit.rescale, factor=factor))
 
     def save(self) -> None:
-        if (case := self._document.case) is None or case.psf is None:
+        if (case := self._document.blurred) is None or case.psf is None:
             self._document.failed.emit(DeblurError("There is no PSF to save yet."))
             return
         kinds = (
@@ -153,4 +193,9 @@ class BlurTools(QObject):
             "PNG (*.png)",
             "MATLAB (*.mat)",
         )
-        self._files.save_as("Save the PSF", "psf.tif", kinds, lambda path, _: save_psf(path, case.known_psf))
+        self._files.save_as(
+            "Save the PSF",
+            "psf.tif",
+            kinds[:3] if is_grid(case.psf) else kinds,
+            lambda path, _: save_psf(path, case.known_psf),
+        )

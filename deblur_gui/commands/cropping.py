@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from deblur_core.doors.runs import Case, Run, cropped
-from deblur_core.doors.showing import Window, extent
+from deblur_core.doors.showing import Cut, Window, extent
 from deblur_gui.actions import Action, Declared, Place
 from deblur_gui.commands.live import Live
 from deblur_gui.document import RESTORE, Document
@@ -56,6 +56,7 @@ class Cropping(QObject):
 
     def _begin(self) -> None:
         self._picker.cancel()
+        self._document.set_cut(Cut())  # which is on show at once, so that the box can be fitted to it
         seen = self._canvas.area.intersected(bounds := self._canvas.bounds) or bounds
         across, down = round(_INSET * seen.width()), round(_INSET * seen.height())
         self._banner.tell("Drag the box's edges round the part to keep.", "Crop")

@@ -57,8 +57,11 @@ class Editing:
         document = self._document
         if (run := document.selected) and (case := document.case):
             own_plane = case.picture.stack is not None and run.case.picture.stack is None
-            blur = replace(case, psf=run.case.psf, spec=run.case.spec, psf_source=run.case.psf_source)
-            document.set_case(blur if own_plane or run.case.picture is case.picture else run.case)
+            if own_plane or run.case.picture is case.picture:
+                blurred = replace(case, psf=run.case.psf, spec=run.case.spec, psf_source=run.case.psf_source)
+                document.set_case(replace(blurred, subjects=run.case.subjects))
+            else:
+                document.set_case(run.case)
             document.set_settings(run.asked)
 
     def _copy(self, recipe: Callable[[Run], str]) -> None:

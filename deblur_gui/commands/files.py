@@ -10,6 +10,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from deblur_core.doors.blurs import PsfSpec
 from deblur_core.doors.files import (
     SAMPLES,
     SUFFIX,
@@ -156,12 +157,15 @@ class Files(QObject):
             return
         sharp = document.sharp or (case.picture if case.truth is None else case.picture.with_data(case.truth))
 
-        def make(options: dict[str, Any]) -> None:
+        def make(spec: PsfSpec | None, options: dict[str, Any]) -> None:
+            def work(_: object) -> Case:
+                return opening.degraded(sharp, Case(sharp).with_spec(spec) if spec else case, **options)
+
             def show(made: Case) -> None:
                 settings = document.settings
                 document.replace(Project(made, settings), document.title, sharp=sharp)
 
-            self.when_discardable(lambda: self.loading.start(lambda _: opening.degraded(sharp, case, **options), show))
+            self.when_discardable(lambda: self.loading.start(work, show))
 
         DegradeDialog(self._parent, case, make).open()
 

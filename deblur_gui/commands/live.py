@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from deblur_core import DeblurError
-from deblur_core.doors.runs import Case, Run, as_for_the_whole, first_views, step_for
+from deblur_core.doors.runs import Case, Run, as_for_the_whole, first_views, same_blurs, step_for
 from deblur_core.doors.showing import Array, Window
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.commands.restoring import Restoring
@@ -41,7 +41,7 @@ class Live(QObject):
         document.workspace_changed.connect(self._hand_over)
         for signal in (document.case_changed, document.settings_changed):
             signal.connect(self._follow_controls)
-        for signal in (viewer.canvas.moved, viewer.timeline.plane.valueChanged):
+        for signal in (viewer.canvas.moved, document.plane_changed):
             signal.connect(self._follow_view)
         lane.changed.connect(self._go_on)
         restoring.lane.changed.connect(self._adopt)
@@ -63,10 +63,10 @@ class Live(QObject):
         """A blur that is not known is found first, and its arrival brings us back here."""
         if (case := self._document.case) is None:
             return
-        if case.psf is None:
+        if not case.is_blur_known:
             if not self._blur.lane.busy:
-                self._blur.estimate()
-        elif case.psf.size == 1:
+                self._blur.find_missing()
+        elif all(psf.size == 1 for psf in case.known_psfs):
             self._leave_as_it_is()
             self._document.told.emit(self._document.about_the_blur)
         else:
@@ -102,9 +102,9 @@ class Live(QObject):
         self._note_controls()
         if self._document.workspace != RESTORE or case is None or before is None:
             return
-        if case.psf is None and before.psf is not None:  # as when finding the blur is undone
+        if not (case.is_blur_known or same_blurs(case, before)):  # as when finding the blur is undone
             self._leave_as_it_is()
-        elif case.psf is not before.psf or case.picture is not before.picture or settings != self._settings:
+        elif not same_blurs(case, before) or case.picture is not before.picture or settings != self._settings:
             self.restore()
 
     def _leave_as_it_is(self) -> None:
@@ -131,7 +131,7 @@ class Live(QObject):
 
     def _glance(self) -> None:
         document, canvas = self._document, self._viewer.canvas
-        if (case := document.case) is None or case.psf is None or not (self._due or self._run):
+        if (case := document.case) is None or not case.is_blur_known or not (self._due or self._run):
             return
         region, plane = window_of(canvas.area, case.picture.pixels.shape), document.plane
         settings, show = as_for_the_whole(document.settings, case, document.runs), self._viewer.show_glance
@@ -141,7 +141,7 @@ class Live(QObject):
         def work(step: int, job: Job) -> None:
             first_views(case, settings, region, step, plane, lambda view: job.publish(partial(show, view)), rough)
 
-        if step := step_for(case, region, canvas.magnification):
+        if document.cut.is_a_plane and (step := step_for(case, region, canvas.magnification)):
             self._glanced = case.psf, region
             self.lane.start(partial(work, step))
         else:
@@ -152,7 +152,7 @@ class Live(QObject):
     def _shows_this_blur(self, case: Case, region: Window) -> bool:
         """Whether the screen already holds something better than a sketch."""
         run, (psf, glanced) = self._document.selected, self._glanced
-        finished = run is not None and run.case.psf is case.psf and not run.stopped_early
+        finished = run is not None and same_blurs(run.case, case) and not run.stopped_early
         return finished or (self._viewer.has_glance and psf is case.psf and glanced == region)
 
     def _go_on(self) -> None:

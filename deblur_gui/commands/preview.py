@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QObject, QRectF, QTimer, Signal
 
 from deblur_core.doors.runs import as_for_the_whole, describe, preview_region
-from deblur_core.doors.showing import Array, Window
+from deblur_core.doors.showing import Array, Cut, Window
 from deblur_gui.actions import Action, Declared, Place
 from deblur_gui.document import COMPARE, Document
 from deblur_gui.jobs import Job, Lane
@@ -29,9 +29,9 @@ class Preview(QObject):
         self._image: Array | None = None
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self._start)
-        for signal in (document.case_changed, document.settings_changed, viewer.timeline.plane.valueChanged):
+        for signal in (document.case_changed, document.settings_changed, document.plane_changed):
             signal.connect(self._outdate)
-        for signal in (document.replaced, document.cropped, document.workspace_changed):
+        for signal in (document.replaced, document.cropped, document.turned, document.workspace_changed):
             signal.connect(self.end)
         viewer.refreshed.connect(self._draw)
         lane.failed.connect(lambda error: document.told.emit(f"No preview: {describe(error)}"))
@@ -59,6 +59,7 @@ class Preview(QObject):
             self.end()
         else:
             self._document.set_workspace(COMPARE)
+            self._document.set_cut(Cut())
             self._picker.region("Drag a box round the part to preview.", self.place)
             self.changed.emit()
 
@@ -74,7 +75,7 @@ class Preview(QObject):
         self._box.setZValue(20)
         self._box.sigRegionChanged.connect(self._move)
         self._pane.addItem(self._box, ignoreBounds=True)
-        if case.psf is None:
+        if not case.is_blur_known:
             self.needs_blur.emit()
         self._outdate()
         self.changed.emit()
@@ -96,7 +97,7 @@ class Preview(QObject):
 
     def _start(self) -> None:
         case, region, settings, plane = self._document.case, self.region, self._document.settings, self._document.plane
-        if case is None or case.psf is None or region is None:
+        if case is None or not case.is_blur_known or region is None:
             return
         settings = as_for_the_whole(settings, case, self._document.runs)
 
@@ -111,7 +112,7 @@ class Preview(QObject):
 
     def _draw(self) -> None:
         region = self.region
-        shown = self._image if region and self._viewer.view.value == "image" else None
+        shown = self._image if region and self._viewer.view.value == "image" and self._document.cut.is_a_plane else None
         self._pane.patch.show_data(
             shown, self._viewer.levels.look, (region[0].start, region[1].start) if region else (0, 0)
         )

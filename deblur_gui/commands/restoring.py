@@ -16,6 +16,7 @@ from deblur_core.doors.runs import (
     Case,
     Run,
     Settings,
+    Subject,
     Task,
     cancelled,
     checkpoint,
@@ -24,8 +25,10 @@ from deblur_core.doors.runs import (
     marking,
     obstacle,
     rewound,
+    with_estimates,
 )
 from deblur_core.doors.showing import has_stand_in
+from deblur_gui.commands.blur import estimate_subjects
 from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 
@@ -144,10 +147,19 @@ class Restoring(QObject):
                 job.publish(partial(self._advance, run, progress))
 
         def work(job: Job) -> None:
-            estimate = None
+            estimate, found = None, dict[Subject, Estimate]()
             for task, run in pairs():
                 checkpoint()
-                if task.case.psf is None:
+                if unknown := [each for each in task.case.subjects if each.psf is None]:
+                    if not found:
+                        found = estimate_subjects(task.case, unknown, finder)
+                        job.post(partial(self._document.adopt_subjects_estimates, found))
+                    task = replace(
+                        task,
+                        case=with_estimates(task.case, found),
+                        notes=tuple(each.message for each in found.values()),
+                    )
+                elif not task.case.is_blur_known:
                     if estimate is None:
                         estimate = finder.find(task.case, show=lambda k: job.publish(partial(self.psf_forming.emit, k)))
                         job.post(partial(self._adopt_estimate, task.case, estimate, finder.source))

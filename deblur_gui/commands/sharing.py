@@ -12,7 +12,16 @@ from PySide6.QtWidgets import QApplication
 from deblur_core import DeblurError
 from deblur_core.doors.files import FORMATS, save_picture, split_source, write_bytes
 from deblur_core.doors.runs import Case, Run
-from deblur_core.doors.showing import as_plane, curves_csv, curves_svg, fitted, report_html, table_csv, to_bytes
+from deblur_core.doors.showing import (
+    Subject,
+    curves_csv,
+    curves_svg,
+    fitted,
+    in_colours,
+    report_html,
+    table_csv,
+    to_bytes,
+)
 from deblur_gui.actions import Action, Declared, Key, Menu, Place
 from deblur_gui.commands.files import Files
 from deblur_gui.commands.live import Live
@@ -162,7 +171,8 @@ class Sharing:
         document, look = self._document, self._viewer.levels.look
         if case := document.shown_case:
             data = document.image_of(document.selected) if document.selected else case.picture.data
-            plane = as_plane(data, case.picture.colour, document.plane)
+            values = self._viewer.slicer()(Subject(data, case, document.settings))
+            plane = in_colours(data if values is None else values, case.picture)
             _, levels = fitted("", data, case, look.levels)
             QApplication.clipboard().setImage(to_image(in_srgb(to_bytes(plane, levels, look.stretch), look.profile)))
 

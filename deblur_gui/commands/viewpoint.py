@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF
 
 from deblur_core.doors.files import Viewpoint
 from deblur_core.doors.runs import Run
+from deblur_core.doors.showing import Cut
 from deblur_gui.document import COMPARE, Document
 from deblur_gui.views.curves import Curves
 from deblur_gui.views.viewer import Viewer
@@ -20,7 +21,7 @@ def viewpoint(document: Document, viewer: Viewer, curves: Curves) -> Viewpoint:
         else None,
         left=document.runs.index(left) if isinstance(left, Run) else left or "",
         plane=document.plane,
-        area=None if canvas.fitted else (area.x(), area.y(), area.width(), area.height()),
+        area=None if canvas.fitted or document.cut.side != "XY" else (area.x(), area.y(), area.width(), area.height()),
         wipe=canvas.wipe_share,
         levels=viewer.levels.look.levels,
         stretch=viewer.levels.stretch.value,
@@ -42,6 +43,8 @@ def look_from(view: Viewpoint | None, document: Document, viewer: Viewer, curves
     document.select(runs.get(view.selected))
     viewer.left.choose(runs.get(view.left, view.left))
     viewer.view.choose(view.form)
+    if viewer.view.value != "image":
+        document.set_cut(Cut())
     viewer.levels.adopt(view.levels, view.stretch, view.colours)
     viewer.arrange(view.arrangement)
     if view.area and min(view.area[2:]) > 0:

@@ -68,7 +68,9 @@ class BatchDialog(QDialog):
         for signal in (lane.changed, document.settings_changed, self.folder.textChanged):
             signal.connect(self._refresh)
         if case := document.case:
-            self.blur.choose(case.psf is not None and case.psf_source != "auto" and document.sharp is None)
+            self.blur.choose(
+                case.psf is not None and not case.subjects and case.psf_source != "auto" and document.sharp is None
+            )
         self._refresh()
 
     def _refresh(self) -> None:

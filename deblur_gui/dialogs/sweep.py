@@ -194,7 +194,8 @@ class SweepDialog(QDialog):
                 checkpoint()
                 if run.case.is_best_left:
                     raise DeblurError("No blur was found, so there is nothing to sweep. Choose one in the Blur panel.")
-                known = replace(case, psf=run.case.psf) if known.psf is None else known  # estimate once
+                if not known.is_blur_known:  # estimate once
+                    known = replace(case, psf=run.case.psf, subjects=run.case.subjects)
                 _, levels = fitted("", run.result.image, case, look.levels)
                 picture = close_up(
                     as_plane(run.result.image, case.picture.colour, plane), levels, _THUMBNAIL, look.stretch

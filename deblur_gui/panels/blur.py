@@ -1,14 +1,14 @@
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPixmap
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from deblur_core import DeblurError
 from deblur_core.doors.blurs import PsfSpec
 from deblur_core.doors.methods import REGISTRY, parameters
 from deblur_core.doors.runs import automatic_psf_value
-from deblur_core.doors.showing import Array, extent, psf_thumbnail, size_text
+from deblur_core.doors.showing import Array, extent, psf_overview, size_text
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import RESTORE, Document
 from deblur_gui.images import to_image
@@ -21,15 +21,24 @@ AUTOMATIC, MEASURED, FILE = ("automatic",), ("measured",), ("file",)  # unlike a
 _PREVIEW = 72
 
 
+class _Thumbnail(QLabel):
+    clicked = Signal()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit()
+
+
 class BlurPanel(QWidget):
     def __init__(self, document: Document, tools: BlurTools, titled: bool = True) -> None:
         super().__init__(accessibleName="Blur")
         self._document, self._tools = document, tools
         self.model = Choice("The kind of blur")
         self.model.activated.connect(self._choose)
-        self.preview = configured(QLabel(), alignment=Qt.AlignmentFlag.AlignCenter, accessibleName="The PSF")
+        self.preview = configured(_Thumbnail(), alignment=Qt.AlignmentFlag.AlignCenter, accessibleName="The PSF")
+        configured(self.preview, toolTip="Click to enlarge it.", cursor=Qt.CursorShape.PointingHandCursor)
+        self.preview.clicked.connect(tools.enlarge)
         self.preview.setFixedSize(_PREVIEW, _PREVIEW)
-        self.preview.setStyleSheet("background: black; color: #aaa; border-radius: 5px")
+        self.preview.setStyleSheet("_Thumbnail { background: black; color: #aaa; border-radius: 5px }")
         self.caption = plain_label(wrap=True, muted=True)
         self.form, self.more = Form(), Form()
         self.advanced = Advanced("More", self.more)
@@ -53,11 +62,11 @@ class BlurPanel(QWidget):
             form.edited.connect(self._set_parameter)
             form.unticked.connect(self._start_from_automatic)
         tools.forming.connect(self._show_psf)
-        for signal in (document.case_changed, document.plugins_changed, tools.lane.changed):
+        for signal in (document.case_changed, document.subject_chosen, document.plugins_changed, tools.lane.changed):
             signal.connect(self.refresh)
 
     def refresh(self) -> None:
-        case = self._document.case
+        case = self._document.blurred
         psf, spec = (case.psf, case.spec) if case else (None, None)
         models = {entry.name: entry for entry in REGISTRY.usable("psf")}
         entry = models.get(spec.model) if spec else None
@@ -86,20 +95,22 @@ class BlurPanel(QWidget):
             return
         ratio = self.devicePixelRatioF()
         side = round((_PREVIEW - 6) * ratio)
-        pixmap = QPixmap.fromImage(to_image(psf_thumbnail(psf, side))).scaled(
+        pixmap = QPixmap.fromImage(to_image(psf_overview(psf, side))).scaled(
             side, side, Qt.AspectRatioMode.KeepAspectRatio
         )
         pixmap.setDevicePixelRatio(ratio)
         self.preview.setPixmap(pixmap)
-        case = self._document.case
-        self.caption.setText(f"A {size_text(psf.shape)} matrix" if case and case.axes < psf.ndim else extent(psf.shape))
+        case = self._document.blurred
+        self.caption.setText(
+            f"A {size_text(psf.shape)} matrix" if case and case.axes == 1 < psf.ndim else extent(psf.shape)
+        )
 
     def _choose(self) -> None:
-        case, chosen = self._document.case, self.model.value
+        case, chosen = self._document.blurred, self.model.value
         if chosen == AUTOMATIC and self._document.workspace == RESTORE:
             self._tools.estimate()
         elif case and chosen == AUTOMATIC:
-            self._document.set_case(replace(case, psf=None, spec=None, psf_source=""))
+            self._document.set_blur(replace(case, psf=None, spec=None, psf_source=""))
         elif chosen == FILE:
             self._tools.load()
         elif isinstance(chosen, str) and not (case and case.spec and case.spec.model == chosen):
@@ -107,17 +118,17 @@ class BlurPanel(QWidget):
         self.refresh()
 
     def _set_parameter(self, name: str, value: object) -> None:
-        if (case := self._document.case) and case.spec:
+        if (case := self._document.blurred) and case.spec:
             self._use(case.spec.updated({name: value}), self.form.gesture(name))
 
     def _start_from_automatic(self, name: str, field: Field) -> None:
-        case = self._document.case
+        case = self._document.blurred
         field.start_from(automatic_psf_value(case.spec, name) if case and case.spec else None)
 
     def _use(self, spec: PsfSpec, gesture: object = None) -> None:
-        if case := self._document.case:
+        if case := self._document.blurred:
             try:
-                self._document.set_case(case.with_spec(spec), gesture)
+                self._document.set_blur(case.with_spec(spec), gesture)
             except DeblurError as error:
                 self._document.failed.emit(error)
                 self.refresh()

@@ -39,7 +39,7 @@ class Candidates(QWidget):
             button.clicked.connect(partial(self._try, number))
             layout.addWidget(button)
         layout.addStretch()
-        for signal in (document.case_changed, document.workspace_changed):
+        for signal in (document.case_changed, document.subject_chosen, document.workspace_changed):
             signal.connect(self._refresh)
 
     def _try(self, number: int) -> None:
@@ -69,8 +69,10 @@ class Candidates(QWidget):
 
     def _draw(self) -> None:
         document, estimates, look = self._document, self._shown, self._levels.look
-        case, plane, settings = document.case, document.plane, document.settings.updated(psf_center=None)
+        case, plane, settings = document.blurred, document.plane, document.settings.updated(psf_center=None)
         assert case is not None
+        if document.subject and (box := document.subject.box(2 * _SIDE)):
+            case = case.part(box, plane)
         self._drawn = True
 
         def work(job: Job) -> None:

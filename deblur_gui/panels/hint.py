@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from deblur_core.doors.runs import Case, Run
+from deblur_core.doors.runs import Case, Run, same_blurs
 from deblur_gui.commands.preview import Preview
 from deblur_gui.commands.restoring import Restoring
 from deblur_gui.document import Document
@@ -35,7 +35,8 @@ class RestoreHint(QLabel):
     def _answers(self, run: Run, case: Case) -> bool:
         settings = self._document.settings
         picture = run.case.picture is case.picture or case.picture.stack is not None
-        blur = run.case.psf is case.psf or (case.spec is not None and run.case.spec == case.spec)
+        same_model = case.spec is not None and run.case.spec == case.spec and not (case.subjects or run.case.subjects)
+        blur = same_model or same_blurs(run.case, case)
         return (case is self._case or (picture and blur)) and settings in (run.asked, self._settings)
 
     def _refresh(self) -> None:

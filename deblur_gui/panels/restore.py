@@ -1,8 +1,9 @@
 """The Restore workspace's few controls."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
+from deblur_core.doors.blurs import is_grid
 from deblur_core.doors.methods import DEFAULT_SOLVER, parameters, plugin_title, usable_entry
 from deblur_core.doors.runs import Settings
 from deblur_gui.commands.album import Album
@@ -13,6 +14,8 @@ from deblur_gui.panels.automatic import Automatic
 from deblur_gui.panels.blur import BlurPanel
 from deblur_gui.panels.candidates import Candidates
 from deblur_gui.panels.form import Form, split
+from deblur_gui.panels.stars import StarFigures, Stars
+from deblur_gui.panels.subjects import SubjectPanel
 from deblur_gui.views.sparkline import Sparkline
 from deblur_gui.widgets import LaneProgress, button, column, configured, plain_label, row, scrolling, section
 
@@ -29,6 +32,8 @@ class RestorePanel(QWidget):
         album: Album,
         automatic: Automatic,
         candidates: Candidates,
+        stars: Stars,
+        subjects: SubjectPanel,
         progress: LaneProgress,
     ) -> None:
         super().__init__(accessibleName="Restore controls")
@@ -37,6 +42,7 @@ class RestorePanel(QWidget):
         self.about, self.doubt = plain_label(wrap=True, muted=True), plain_label(wrap=True)
         self.doubt.setObjectName("warning")
         self.candidates, self.blur = candidates, BlurPanel(document, blur, titled=False)
+        self.psf_map, self.subjects = QCheckBox("Show it over the picture"), subjects
         self.adjust = Advanced("Adjust", self.blur)
         self.form, self.method = Form(), plain_label(wrap=True, muted=True)
         self.notes = plain_label(wrap=True, muted=True)
@@ -54,8 +60,11 @@ class RestorePanel(QWidget):
         self._sections = configured(QVBoxLayout(sections), spacing=18)
         self._sections.setContentsMargins(_MARGIN, _MARGIN, _MARGIN, 0)
         self._sections.addStretch()
-        self.add_section("Blur", self.about, self.doubt, candidates, self.adjust)
+        self.add_section("Blur", self.about, self.doubt, candidates, self.psf_map, self.adjust)
         self.add_section("Sharpening", self.method, self.form, self.default, self._details)
+        self._stars, self.star_figures = stars, StarFigures(stars)
+        self._star_section = self.add_section("Stars", self.star_figures)
+        self._subject_section = self.add_section("Subject", subjects)
         self._photos = self.add_section("All photos", row(self.apply_to_all, self.save_all))
         foot = column(progress, self.restore, self.stop, row(*self.curves), margin=_MARGIN, spacing=8)
         layout = configured(QVBoxLayout(self), spacing=0)
@@ -65,7 +74,14 @@ class RestorePanel(QWidget):
 
         self.form.edited.connect(self._set_parameter)
         automatic.serve(self.form)
-        for signal in (document.case_changed, document.settings_changed, document.plugins_changed, album.changed):
+        for signal in (
+            document.case_changed,
+            document.settings_changed,
+            document.plugins_changed,
+            album.changed,
+            stars.changed,
+            document.subject_chosen,
+        ):
             signal.connect(self._refresh)
         for signal in (document.runs_changed, document.selection_changed):
             signal.connect(self._show_notes)
@@ -109,4 +125,9 @@ class RestorePanel(QWidget):
         self.method.setText(f"{name}, as set in Compare.")
         for widget in (self.method, self.default):
             widget.setVisible(unusual)
+        self._star_section.setVisible(self._stars.present)
+        case = document.case
+        self.psf_map.setVisible(case is not None and any(map(is_grid, case.psfs)))
+        is_photo = case is not None and case.axes == 2 and case.picture.stack is None and not self._stars.present
+        self._subject_section.setVisible(is_photo or document.subject is not None)
         self._photos.setVisible(len(self._album.photos) > 1)

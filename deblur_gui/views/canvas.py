@@ -1,7 +1,7 @@
 """A grid of panes that share their zoom and pan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import pyqtgraph as pg
@@ -19,12 +19,13 @@ _GROUND = 0.015  # of a picture's length, left free round it
 
 @dataclass(frozen=True, eq=False)
 class Shown:
-    """A labelled 2-D picture. `levels` replace the shared ones."""
+    """A labelled 2-D picture. `levels` replace the shared ones, and `values` are read out in place of `data`."""
 
     name: str
     data: Array | None
     colour: str = ""
     levels: Levels | None = None
+    values: Array | None = None
 
     def under(self, look: Look) -> Look:
         return replace(look, levels=self.levels) if self.levels else look
@@ -44,6 +45,8 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._count = self._columns = 0
         self._size = (1, 1)
         self._fitted = True
+        self._pictures: Sequence[Shown] = ()
+        self.name_place: Callable[[int, int], str] = "x {}, y {}".format
         self.wipe_share = 0.5  # of the view's width, so that the line stays in sight while the picture moves
         super().__init__()
         self.setAccessibleName("Picture")
@@ -81,7 +84,12 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     @property
     def magnification(self) -> float:
         """The screen's pixels to one of the picture's."""
-        return float(max(self.panes[0].width(), 1) * self.devicePixelRatioF() / self.area.width())
+        return self.points_a_pixel * float(self.devicePixelRatioF())
+
+    @property
+    def points_a_pixel(self) -> float:
+        """The same in Qt's own units, which may each be several of the screen's pixels."""
+        return float(max(self.panes[0].width(), 1) / self.area.width())
 
     def look_at(self, area: QRectF) -> None:
         self._fitted = False
@@ -109,7 +117,7 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def show_pictures(self, pictures: Sequence[Shown], look: Look, wipe: bool) -> None:
         """One pane each, or with `wipe` the second over the first."""
-        wipe = wipe and len(pictures) == 2
+        wipe, self._pictures = wipe and len(pictures) == 2, pictures
         size = next((shown.data.shape[:2] for shown in pictures if shown.data is not None), self._size)
         resized, self._size = size != self._size, size
         self._arrange(1 if wipe else max(len(pictures), 1))
@@ -193,12 +201,12 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         pane = next((pane for pane in self.active_panes if pane.sceneBoundingRect().contains(position)), self.panes[0])
         point = pane.mapSceneToView(position)
         x, y = math.floor(point.x()), math.floor(point.y())
-        values = [
-            f"{tag.text}: {' '.join(f'{value:.5g}' for value in layer.data[y, x].ravel())}"
-            for layer, tag in ((pane.lower, pane.left_tag), (pane.upper, pane.right_tag))
-            if layer.data is not None and 0 <= y < layer.data.shape[0] and 0 <= x < layer.data.shape[1]
-        ]
-        self.hovered.emit("    ".join([f"x {x}, y {y}", *values]) if values else "")
+        values = []
+        for shown in self._pictures if self._count == 1 else [self._pictures[self.panes.index(pane)]]:
+            data = shown.data if shown.values is None else shown.values
+            if data is not None and 0 <= y < data.shape[0] and 0 <= x < data.shape[1]:
+                values.append(f"{shown.name}: {' '.join(f'{value:.5g}' for value in data[y, x].ravel())}")
+        self.hovered.emit("    ".join([self.name_place(x, y), *values]) if values else "")
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)

@@ -8,7 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from deblur_core.doors.showing import STRETCHES, Array, Levels
+from deblur_core.doors.showing import STRETCHES, Array, Levels, screen_stretch, usual_levels
+from deblur_gui.views.histogram import Histogram
 from deblur_gui.views.pane import Look
 from deblur_gui.widgets import Choice, NumberBox, button, captioned, configured, silenced
 
@@ -27,7 +28,12 @@ class LevelsBar(QWidget):
     def __init__(self) -> None:
         super().__init__(visible=False)
         self._usual: Levels = (0, 1)
+        self._span = self._usual  # what the slider measures by
+        self.untouched = True  # the levels are those that the picture opened with
+        self._data: Array | None = None
         self.profile: bytes | None = None
+        self.histogram = Histogram()
+        self.auto = button("Auto", self.stretch_automatically, "Bring out the faint parts. Only the view changes.")
         self.black, self.white = NumberBox(), NumberBox()
         self.black.setAccessibleName("Black level")
         self.white.setAccessibleName("White level")
@@ -36,6 +42,7 @@ class LevelsBar(QWidget):
         self.colours = Choice("Colour map for grey pictures", {name.capitalize(): name for name in _MAPS}, 5)
         self._layout = layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 4, 8, 8)
+        layout.addWidget(self.histogram, 2)
         for name, widget in {
             "Black": self.black,
             "White": self.white,
@@ -43,6 +50,7 @@ class LevelsBar(QWidget):
             "Colours": self.colours,
         }.items():
             layout.addWidget(configured(captioned(name, widget), minimumWidth=widget.minimumWidth()), 1)
+        layout.addWidget(self.auto, 0, Qt.AlignmentFlag.AlignBottom)
         layout.addWidget(button("Reset", lambda: self.adopt(None, "linear", "grey")), 0, Qt.AlignmentFlag.AlignBottom)
         for signal in (self.black.valueChanged, self.white.valueChanged):
             signal.connect(lambda: self._set((self.black.value(), self.white.value())))
@@ -56,9 +64,9 @@ class LevelsBar(QWidget):
 
             self.slider = QDoubleRangeSlider(Qt.Orientation.Horizontal)
             self.slider.setAccessibleName("Black and white levels")
-            self.slider.setRange(-0.25, 2)  # in shares of the usual range
+            self.slider.setRange(-0.25, 2)  # in shares of its span
             self.slider.valueChanged.connect(self._slide)
-            self._layout.insertWidget(1, self.slider, 2, Qt.AlignmentFlag.AlignBottom)
+            self._layout.insertWidget(2, self.slider, 2, Qt.AlignmentFlag.AlignBottom)
             self._set(self.look.levels)
         super().showEvent(event)
 
@@ -71,18 +79,26 @@ class LevelsBar(QWidget):
     def adopt(self, levels: Levels | None, stretch: str, colours: str) -> None:
         self.stretch.choose(stretch)
         self.colours.choose(colours)
+        self._span = levels if levels and levels[0] != levels[1] else self._usual
         self._set(levels or self._usual)
 
-    def reset(self, levels: Levels) -> None:
-        self._usual = levels
-        self._set(levels)
+    def reset(self, data: Array) -> None:
+        self._data, self._usual = data, usual_levels(data)
+        self._span = self._usual
+        self._set(self._usual)
+        self.untouched = True
+
+    def stretch_automatically(self) -> None:
+        if self._data is not None:
+            self.adopt(*screen_stretch(self._data), self.colours.value)
 
     def _slide(self, shares: tuple[float, float]) -> None:
-        low, high = self._usual
+        low, high = self._span
         self._set((low + shares[0] * (high - low), low + shares[1] * (high - low)))
 
     def _set(self, levels: Levels) -> None:
-        low, high = self._usual
+        low, high = self._span
+        self.untouched &= levels == self.look.levels
         with silenced(self.black, self.white):
             self.black.setValue(levels[0])
             self.white.setValue(levels[1])

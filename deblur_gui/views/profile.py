@@ -26,7 +26,7 @@ class Profile(QWidget):
         layout.addWidget(self.plot, 1)
         layout.addWidget(plain_label("Dotted: input. Dashed: truth.", muted=True))
         viewer.refreshed.connect(self._refresh)
-        for signal in (document.replaced, document.cropped):
+        for signal in (document.replaced, document.cropped, document.turned):
             signal.connect(self._start_afresh)
         document.workspace_changed.connect(lambda: self.line and self.line.setVisible(document.workspace == COMPARE))
 
@@ -39,7 +39,7 @@ class Profile(QWidget):
 
     def begin(self) -> None:
         self._document.set_workspace(COMPARE)
-        self._picker.line("Drag a line across the picture.", self._place)
+        self._picker.line("Drag a line across the picture.", self._place, from_any_side=True)
 
     def end(self) -> None:
         if self.line:
@@ -61,9 +61,9 @@ class Profile(QWidget):
             return
         start, end = (self.line.mapToParent(point).toTuple() for point in self.line.listPoints())
         self.plot.clear()
+        slicer = self._viewer.slicer()
         for source in self._viewer.all_sources():
-            if found := self._viewer.subject(source):
-                plane = as_plane(found[1].data, found[1].case.picture.colour, self._document.plane)
+            if (found := self._viewer.subject(source)) and (plane := slicer(found[1])) is not None:
                 style = Qt.PenStyle.DotLine if source == INPUT else Qt.PenStyle.DashLine
                 pen = (
                     pen_of(source, 1.5)

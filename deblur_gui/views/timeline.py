@@ -1,9 +1,8 @@
-"""The sliders under the picture: through a run's iterates, and through a stack's planes."""
+"""The slider under the picture that goes through a run's iterates."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSlider, QVBoxLayout, QWidget
 
-from deblur_core.doors.showing import plane_name
 from deblur_gui.document import RESTORE, Document
 from deblur_gui.widgets import button, configured, plain_label, row, silenced, tip
 
@@ -19,48 +18,34 @@ class Timeline(QWidget):
         super().__init__()
         self._document = document
         self.iteration = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Iteration")
-        self.plane = configured(QSlider(Qt.Orientation.Horizontal), accessibleName="Plane")
-        self.iteration_label, self.plane_label = plain_label(), plain_label()
+        self.iteration_label = plain_label()
         self.keep = button("Keep", tooltip="Make the iterate on show this run's result.")
         self.more = button("Continue")
-        self.all_planes = configured(
-            QCheckBox("Restore all"), checked=True, toolTip=tip("Otherwise only the plane on show.")
-        )
         self._run_row = row(self.iteration, self.iteration_label, self.keep, self.more, margin=6)
-        self._plane_row = row(self.plane, self.plane_label, self.all_planes, margin=6)
         layout = configured(QVBoxLayout(self), spacing=0)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self._plane_row)
         layout.addWidget(self._run_row)
         self._kept: list[int] = []
         self.iteration.valueChanged.connect(lambda index: document.select(document.selected, self._kept[index]))
-        self.plane.valueChanged.connect(document.set_plane)
         for signal in (
             document.workspace_changed,
             document.selection_changed,
             document.runs_changed,
             document.run_advanced,
-            document.case_changed,
         ):
             signal.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        document, run, case = self._document, self._document.selected, self._document.case
+        document, run = self._document, self._document.selected
         self._kept = sorted({*document.snapshots.of(run), run.result.iterations}) if run else [0]
         shown = document.iteration or (run.result.iterations if run else 0)
-        planes = case.picture.plane_count if case else 1
-        with silenced(self.iteration, self.plane):
+        with silenced(self.iteration):
             self.iteration.setRange(0, len(self._kept) - 1)
             self.iteration.setValue(self._kept.index(shown) if shown in self._kept else len(self._kept))
-            self.plane.setRange(0, planes - 1)
-            self.plane.setValue(document.plane)
         self.iteration_label.setText(f"Iteration {shown}" if run else "")
-        self.plane_label.setText(plane_name(case.picture, document.plane) if case else "")
         self.iteration.setEnabled(len(self._kept) > 1)
         self.iteration.setToolTip(tip(_SLIDE if len(self._kept) > 1 else _NO_ITERATES if shown > 1 else _ONE_ITERATE))
         self._run_row.setVisible(document.workspace != RESTORE)
         self._run_row.setEnabled(run is not None)
         self.keep.setEnabled(document.iteration is not None)
-        self._plane_row.setVisible(planes > 1)
-        self.all_planes.setEnabled(case is not None and case.axes != 3)

@@ -9,13 +9,26 @@ from PySide6.QtWidgets import QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from deblur_core.doors.files import Picture
 from deblur_core.doors.runs import Glance, Run
-from deblur_core.doors.showing import VIEWS, Subject, as_plane, colour_of, derive, fitted, usual_levels
+from deblur_core.doors.showing import (
+    VIEWS,
+    Array,
+    Cut,
+    Subject,
+    colour_of,
+    cut_through,
+    derive,
+    fitted,
+    in_colours,
+    place_in_words,
+    side_planes,
+)
 from deblur_gui.document import RESTORE, Document
 from deblur_gui.jobs import Lane
 from deblur_gui.views.canvas import Canvas, Shown
 from deblur_gui.views.levels import DIVERGING, LevelsBar, lookup_table
 from deblur_gui.views.navigator import Navigator
 from deblur_gui.views.pane import Look
+from deblur_gui.views.planes import Planes
 from deblur_gui.views.timeline import Timeline
 from deblur_gui.widgets import Choice, captioned, configured, row, silenced, tip
 
@@ -25,15 +38,22 @@ BEFORE, AFTER = "Before", "After"
 _MOST_CELLS = 36
 
 
-def _image(shown: Shown, subject: Subject, plane: int, look: Look) -> Shown:
+Slicer = Callable[[Subject], Array | None]
+
+
+def _image(shown: Shown, subject: Subject, slicer: Slicer, look: Look) -> Shown:
     name, levels = fitted(shown.name, subject.data, subject.case, look.levels)
-    return Shown(name, as_plane(subject.data, subject.case.picture.colour, plane), shown.colour, levels)
+    if (values := slicer(subject)) is None:
+        return replace(shown, name=f"{name}: one plane only")
+    return Shown(name, in_colours(values, subject.case.picture), shown.colour, levels, values)
 
 
-def _pictures(view: str, chosen: list[tuple[Shown, Subject]], plane: int, look: Look) -> tuple[list[Shown], Look]:
-    """Quick for the images themselves; any other form takes work."""
+def _pictures(
+    view: str, chosen: list[tuple[Shown, Subject]], plane: int, slicer: Slicer, look: Look
+) -> tuple[list[Shown], Look]:
+    """Quick for a plane of the images themselves; any other form takes work."""
     if view == "image":
-        return [_image(shown, subject, plane, look) for shown, subject in chosen], look
+        return [_image(shown, subject, slicer, look) for shown, subject in chosen], look
     maps, levels = derive(view, [subject for _, subject in chosen], plane)
     pictures = [
         replace(shown, name=f"{shown.name}: {made}") if isinstance(made, str) else replace(shown, data=made)
@@ -53,6 +73,7 @@ class Viewer(QWidget):
         self._glance: Glance | None = None
         self._in_compare: tuple[str, str] = (WIPE, "image")
         self.canvas, self.levels, self.timeline = Canvas(), LevelsBar(), Timeline(document)
+        self.planes = Planes(document)
         self.mode = Choice("How pictures are arranged", {name: name for name in (WIPE, SIDE_BY_SIDE, SINGLE, GRID)})
         self.left = Choice("On the left. Hold Space over the picture to swap the sides.", width=5)
         self.right = Choice("On the right", width=5)
@@ -79,13 +100,17 @@ class Viewer(QWidget):
         layout.addWidget(self._bar)
         layout.addWidget(self.levels)
         layout.addWidget(self.canvas, 1)
+        layout.addWidget(self.planes)
         layout.addWidget(self.timeline)
 
         self.show_levels.toggled.connect(self.levels.setVisible)
         self.canvas.flip_held.connect(self._flip)
         self.right.activated.connect(self._choose_right)
-        for box in (self.mode, self.left, self.view):
+        for box in (self.mode, self.left):
             box.currentIndexChanged.connect(self.refresh)
+        self.view.currentIndexChanged.connect(self._choose_view)
+        document.plane_changed.connect(self._follow_cut)
+        self.canvas.name_place = self._name_place
         self.levels.changed.connect(self.refresh)
         document.replaced.connect(self._start_afresh)
         document.run_advanced.connect(self.refresh)
@@ -95,7 +120,34 @@ class Viewer(QWidget):
         lane.changed.connect(self._catch_up)
         document.workspace_changed.connect(self._suit_workspace)
         self.refreshed.connect(self.navigator.refresh)
+        self.refreshed.connect(self._show_histogram)
         self._suit_workspace()
+
+    def _choose_view(self) -> None:
+        """Errors, residuals and spectra are those of one plane."""
+        if self.view.value != "image":
+            self._document.set_cut(Cut())
+        self.refresh()
+
+    def _follow_cut(self) -> None:
+        if not self._document.cut.is_a_plane:
+            self.view.choose("image")
+        self.refresh()
+
+    def _name_place(self, x: int, y: int) -> str:
+        document = self._document
+        return place_in_words(case, document.plane, document.cut, x, y) if (case := document.shown_case) else ""
+
+    def _show_histogram(self) -> None:
+        pane = self.canvas.active_panes[-1]
+        layer = pane.lower if pane.upper.data is None else pane.upper
+        self.levels.histogram.show_data(layer.data, layer.look)
+
+    def slicer(self) -> Slicer:
+        """Takes from an image the values that are now on show. Any thread may call it."""
+        case, plane, cut = self._document.case, self._document.plane, self._document.cut
+        planes = side_planes(case) if case and cut.side != "XY" else None
+        return lambda subject: cut_through(subject.data, subject.case.picture, plane, cut, planes)
 
     def arrange(self, mode: str) -> None:
         self.mode.choose(mode)
@@ -112,7 +164,7 @@ class Viewer(QWidget):
             self.refresh() if first_or_last else self._draw_glance()
 
     def _draw_glance(self) -> None:
-        shown = self._document.workspace == RESTORE and not self._flipped
+        shown = self._document.workspace == RESTORE and self._document.cut.is_a_plane and not self._flipped
         self.canvas.show_glance(self._glance if shown else None, self.levels.look)
 
     def _suit_workspace(self) -> None:
@@ -124,7 +176,7 @@ class Viewer(QWidget):
             self.mode.choose(WIPE if self.mode.value == GRID else self.mode.value)
         elif self._in_compare[0] == GRID:
             self.mode.choose(GRID)
-        self.view.choose("image" if plain else self._in_compare[1])
+        self.view.choose("image" if plain or not self._document.cut.is_a_plane else self._in_compare[1])
         self.refresh()
 
     def _before_and_after(self) -> list[tuple[Shown, Subject]]:
@@ -173,8 +225,8 @@ class Viewer(QWidget):
             self._draw_glance()
             self.refreshed.emit()
 
-        make = partial(_pictures, view, chosen, plane, self.levels.look)
-        if view == "image":
+        make = partial(_pictures, view, chosen, plane, self.slicer(), self.levels.look)
+        if view == "image" and self._document.cut.is_a_plane:
             self._lane.abandon()
             show(*make())
         elif self._lane.busy:
@@ -185,7 +237,7 @@ class Viewer(QWidget):
     def grid(self) -> Callable[[], tuple[list[Shown], Look]]:
         """What the grid would show now, as work for the background."""
         chosen = [found for source in self.all_sources() if (found := self.subject(source))]
-        return partial(_pictures, self.view.value, chosen, self._document.plane, self.levels.look)
+        return partial(_pictures, self.view.value, chosen, self._document.plane, self.slicer(), self.levels.look)
 
     def _catch_up(self) -> None:
         if self._outdated and not self._lane.busy:
@@ -202,6 +254,7 @@ class Viewer(QWidget):
 
     def _start_afresh(self) -> None:
         self._lane.abandon()
+        self.canvas.show_pictures([], Look(), False)
         self._picture, self._glance, self._in_compare = None, None, (WIPE, "image")
         self.levels.stretch.choose("linear")
         self.levels.colours.choose("grey")
@@ -221,6 +274,6 @@ class Viewer(QWidget):
             box.choose(chosen)
         if case and case.picture is not self._picture:
             self._picture, self.levels.profile = case.picture, case.picture.metadata.icc
-            self.levels.reset(usual_levels(case.picture.data if case.truth is None else case.truth))
+            self.levels.reset(case.picture.data if case.truth is None else case.truth)
         else:
             self.refresh()

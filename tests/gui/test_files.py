@@ -134,13 +134,13 @@ def test_a_stack_has_a_plane_slider_and_restores_one_plane_or_all(app, tmp_path)
     np.save(tmp_path / "stack.npy", stack)
     app.open(tmp_path / "stack.npy")
     app.choose(app.window.blur_panel.model, "Gaussian")
-    timeline = app.window.viewer.timeline
-    app.qtbot.keyClick(timeline.plane, Qt.Key.Key_End)
+    planes = app.window.viewer.planes
+    app.qtbot.keyClick(planes.slider("Depth"), Qt.Key.Key_End)
     np.testing.assert_array_equal(app.canvas.panes[0].lower.data, stack[4])
     whole = app.restore("wiener")
-    timeline.all_planes.click()
+    planes.all_planes.click()
     np.testing.assert_allclose(app.restore().result.image, whole.result.image[4])
-    assert timeline.plane.isVisible()
+    assert planes.isVisible()
 
 
 def test_the_batch_dialog_goes_on_past_a_bad_file(app, tmp_path):

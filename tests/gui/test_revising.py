@@ -91,7 +91,7 @@ def test_a_late_truth_scores_a_stack_and_its_planes_but_draws_no_curve(app, tmp_
     stack, truth = (np.stack([data * k for k in range(1, 6)]) for data in (case.picture.pixels, case.truth))
     app.window.files.show_case(Case(from_array(stack), case.psf), "Stack")
     whole = app.restore("cgls")
-    app.window.viewer.timeline.all_planes.click()
+    app.window.viewer.planes.all_planes.click()
     plane = app.restore()
     load_truth(app, tmp_path, truth)
     assert whole.scores["relative_error"] == pytest.approx(plane.scores["relative_error"], rel=0.01)

@@ -6,6 +6,7 @@ from deblur_core.project.automatic import automatic_psf_value, automatic_values,
 from deblur_core.project.case import UNFINISHED, Case, Run, Task, execute
 from deblur_core.project.cropping import cropped
 from deblur_core.project.glance import Glance, first_views, glance, step_for, telling_region
+from deblur_core.project.marking import Mark, boxed, drawn, erased, outlines, painted, same_blurs, with_estimates
 from deblur_core.project.preview import as_for_the_whole, preview_region
 from deblur_core.project.recipes import as_command, as_python
 from deblur_core.project.revising import continued, obstacle, rescored, rewound
@@ -24,6 +25,7 @@ __all__ = [
     "Case",
     "Control",
     "Glance",
+    "Mark",
     "Run",
     "Settings",
     "Snapshots",
@@ -34,24 +36,31 @@ __all__ = [
     "as_python",
     "automatic_psf_value",
     "automatic_values",
+    "boxed",
     "cancelled",
     "checkpoint",
     "continued",
     "controlled_by",
     "cropped",
     "describe",
+    "drawn",
+    "erased",
     "execute",
     "first_views",
     "glance",
     "marking",
     "obstacle",
+    "outlines",
+    "painted",
     "preview_region",
     "read_subject",
     "report",
     "rescored",
     "rewound",
+    "same_blurs",
     "stage",
     "step_for",
     "telling_region",
     "values_used",
+    "with_estimates",
 ]

@@ -1,0 +1,109 @@
+"""What a telescope's frame gets and a photo does not: a screen stretch, and its stars' size before and after."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from deblur_core.doors.blurs import StarShape, star_shape
+from deblur_core.doors.files import Picture
+from deblur_core.doors.runs import Case
+from deblur_core.doors.showing import Array, as_plane
+from deblur_gui.document import Document
+from deblur_gui.jobs import Lane
+from deblur_gui.views.viewer import Viewer
+from deblur_gui.widgets import configured, plain_label, tip
+
+
+class Stars(QObject):
+    """Finds out in the background whether the picture is of stars, and measures them in it and in the result."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document, viewer: Viewer, surveying: Lane, measuring: Lane) -> None:
+        super().__init__(document)
+        self._document, self._viewer, self._surveying, self._measuring = document, viewer, surveying, measuring
+        self.present = False
+        self.before: StarShape | None = None
+        self.after: StarShape | None = None
+        self._picture: Picture | None = None
+        self._measured: Array | None = None
+        self._opened_levels = False
+        document.replaced.connect(self._start_afresh)
+        document.case_changed.connect(self._survey)
+        for signal in (document.runs_changed, document.selection_changed):
+            signal.connect(self._measure)
+
+    def _start_afresh(self) -> None:
+        self._picture, self.present = None, False
+        if self._opened_levels:
+            self._opened_levels = False
+            self._viewer.show_levels.setChecked(False)
+
+    def _survey(self) -> None:
+        def work(case: Case, _: object) -> tuple[bool, StarShape | None]:
+            found = case.picture.stack is None and case.capture.is_star_field
+            return found, star_shape(case.picture.pixels) if found else None
+
+        if (case := self._document.case) and case.picture is not self._picture:
+            self._picture, self._measured, self.before, self.after = case.picture, None, None, None
+            self._measuring.abandon()
+            self._surveying.start(partial(work, case), partial(self._adopt, case.picture))
+            self.changed.emit()
+
+    def _adopt(self, picture: Picture, found: tuple[bool, StarShape | None]) -> None:
+        self.present, self.before = found
+        viewer = self._viewer
+        if self.present and picture.data.itemsize > 1:  # an 8-bit picture has been stretched already
+            if viewer.levels.untouched and self._document.path is None:
+                viewer.levels.stretch_automatically()
+            self._opened_levels |= not viewer.show_levels.isChecked()
+            viewer.show_levels.setChecked(True)
+        self._measure()
+        self.changed.emit()
+
+    def _measure(self) -> None:
+        """The last figures stay while the next result is being made."""
+        run = self._document.selected
+        if not self.present or (run and run.in_progress):
+            return
+        if (image := self._document.image_of(run) if run else None) is not self._measured:
+            self._measured = image
+            if run and image is not None:
+                plane = as_plane(image, run.case.picture.colour)
+                self._measuring.start(lambda _: star_shape(plane), self._show_after)
+            else:
+                self._measuring.abandon()
+                self._show_after(None)
+
+    def _show_after(self, shape: StarShape | None) -> None:
+        self.after = shape
+        self.changed.emit()
+
+
+class StarFigures(QWidget):
+    def __init__(self, stars: Stars) -> None:
+        super().__init__(visible=False, accessibleName="The stars' size")
+        self._stars = stars
+        grid = configured(QGridLayout(self), verticalSpacing=3)
+        grid.setContentsMargins(0, 0, 0, 0)
+        self.cells = [[plain_label(), plain_label()] for _ in range(3)]
+        names = {
+            "FWHM": "The stars' median width at half their height.",
+            "Elongation": "The long axis over the short. A round star has 1.",
+            "Stars used": "Those that are whole, alone and unsaturated; the brightest of them, if there are many.",
+        }
+        for column, name in enumerate(("Before", "After"), 1):
+            grid.addWidget(plain_label(name, muted=True), 0, column, Qt.AlignmentFlag.AlignRight)
+        for line, ((name, about), cells) in enumerate(zip(names.items(), self.cells, strict=True), 1):
+            grid.addWidget(configured(plain_label(name), toolTip=tip(about)), line, 0)
+            for column, cell in enumerate(cells, 1):
+                grid.addWidget(cell, line, column, Qt.AlignmentFlag.AlignRight)
+        stars.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        self.setVisible(self._stars.present)
+        for column, shape in enumerate((self._stars.before, self._stars.after)):
+            texts = (f"{shape.fwhm:.2f} px", f"{shape.elongation:.2f}", str(shape.count)) if shape else "–––"
+            for cells, text in zip(self.cells, texts, strict=True):
+                cells[column].setText(text)

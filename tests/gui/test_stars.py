@@ -1,0 +1,59 @@
+"""The window, as an astronomer uses it, and what a photographer is spared."""
+
+import numpy as np
+import pytest
+from astropy.io import fits
+
+from deblur_core import Picture
+from deblur_core.project.case import Case
+from helpers import scene
+
+SIGMAS = 1.5, 1.8
+
+
+@pytest.fixture
+def sky(open_window, tmp_path):
+    random, (y, x) = np.random.default_rng(0), np.indices((128, 128))
+    frame = random.normal(1000, 5, y.shape)
+    for row, column in 16 + 24 * np.indices((5, 5)).reshape(2, -1).T + random.uniform(-3, 3, (25, 2)):
+        frame += random.uniform(500, 9000) * np.exp(
+            -(((y - row) / SIGMAS[0]) ** 2 + ((x - column) / SIGMAS[1]) ** 2) / 2
+        )
+    fits.writeto(tmp_path / "sky.fits", frame.astype(np.float32))
+    app = open_window("Restore")
+    app.open(tmp_path / "sky.fits")
+    return app
+
+
+def figures(app):
+    """FWHM and elongation, each before and after."""
+    return [
+        [cell.text().removesuffix(" px") for cell in line] for line in app.window.restore_panel.star_figures.cells[:2]
+    ]
+
+
+def test_a_frame_opens_stretched_with_a_histogram_and_a_photo_after_it_does_not(sky):
+    window, levels, layer = sky.window, sky.window.viewer.levels, sky.canvas.panes[0].lower
+    assert levels.histogram.isVisible()
+    assert 35 < np.median(layer.image) < 75  # the sky is a dark grey
+    assert 4 * levels.histogram.counts()[0].argmax() == pytest.approx(np.median(layer.image), abs=12)
+    levels.adopt(None, "linear", "grey")
+    assert np.median(layer.image) < 3
+    sky.click(levels.auto)
+    assert 35 < np.median(layer.image) < 75
+
+    window.files.show_case(Case(Picture(np.uint8(255 * scene(64))).with_metadata(dpi=(1200, 1200))), "photo.jpg")
+    sky.settle()
+    clutter = levels, window.viewer.planes, window.statusBar(), window.restore_panel.star_figures
+    assert [part for part in (*clutter, window.restore_panel.psf_map) if part.isVisible()] == []
+    assert (levels.look.levels, levels.look.stretch) == ((0, 255), "linear")
+
+
+def test_the_stars_are_measured_before_and_after(sky):
+    (fwhm, after), (elongation, _) = figures(sky)
+    assert float(fwhm) == pytest.approx(2.355 * np.sqrt(np.prod(SIGMAS)), rel=0.03)
+    assert (float(elongation), after) == (pytest.approx(SIGMAS[1] / SIGMAS[0], abs=0.02), "–")
+    sky.do("Restore")
+    assert float(figures(sky)[0][1]) < 0.85 * float(fwhm)
+    sky.do("Undo blur change")
+    assert figures(sky)[0] == [fwhm, "–"]
