@@ -19,7 +19,7 @@ RESTORE, COMPARE = "Restore", "Compare"
 
 
 def _gave(estimate: Estimate, psf: Array | None) -> bool:
-    return estimate.psf is psf
+    return psf is not None and (estimate.psf is psf or getattr(estimate, "grid", None) is psf)
 
 
 class Document(QObject):

@@ -128,7 +128,10 @@ class Window(QMainWindow):
     def _make_panels(self) -> None:
         document, files = self.document, self.files
         self.picture_panel = PicturePanel(document, files)
-        self.blur_panel, self.method_panel = BlurPanel(document, self.blur), MethodPanel(document, self.automatic)
+        self.blur_panel, self.method_panel = (
+            BlurPanel(document, self.blur),
+            MethodPanel(document, self.automatic, self.stars),
+        )
         self.restore_button = configured(button("Restore"), objectName="primary")
         self.hint = RestoreHint(document, self.restoring, self.preview)
         self.readout, self._broken = plain_label(), plain_label()

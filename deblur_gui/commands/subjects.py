@@ -39,7 +39,7 @@ class Subjects(QObject):
         self.tool = ""
         self._begun = False  # the brush has settled on a subject
         picker.asking.connect(self._put_down)
-        banner.accepted.connect(lambda: self.tool and picker.cancel())
+        banner.accepted.connect(lambda: picker.cancel() if self.tool else None)
 
     def actions(self) -> Declared:
         document = self._document

@@ -21,6 +21,7 @@ from deblur_gui.document import Document
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.automatic import Automatic
 from deblur_gui.panels.form import Form, form_layout, split
+from deblur_gui.panels.stars import Stars
 from deblur_gui.widgets import Choice, configured, heading, plain_label, silenced, tip
 
 _OF_THE_RUN = (
@@ -33,9 +34,9 @@ _OF_THE_RUN = (
 
 
 class MethodPanel(QWidget):
-    def __init__(self, document: Document, automatic: Automatic) -> None:
+    def __init__(self, document: Document, automatic: Automatic, stars: Stars) -> None:
         super().__init__(accessibleName="Method")
-        self._document, self._automatic = document, automatic
+        self._document, self._automatic, self._stars = document, automatic, stars
         self.solver, self.denoiser = Choice("The restoration method"), Choice("The denoiser that the method uses")
         self.boundary = Choice("What is taken to lie outside the frame")
         self.center = configured(
@@ -73,6 +74,7 @@ class MethodPanel(QWidget):
         document.plugins_changed.connect(lambda: self._drop_stale(check_values=True))
         for signal in (document.settings_changed, document.case_changed, document.plugins_changed):
             signal.connect(self._refresh)
+        stars.found.connect(self._refresh)
         self._awaited: list[Entry] = []
         self._import_timer = QTimer(self, interval=250)
         self._import_timer.timeout.connect(self._watch_imports)
@@ -124,6 +126,9 @@ class MethodPanel(QWidget):
             traits.use or solver.description if solver else "Its plugin is missing, broken or switched off."
         )
         basic, more = split(parameters(solver.plugin), traits.basic) if solver else ([], [])
+        if not self._stars.matter:
+            basic, for_stars = self._stars.sort(basic)
+            more += for_stars
         self.form.show_values(basic, settings.params)
         self.more.show_values(more, settings.params)
         denoiser = (

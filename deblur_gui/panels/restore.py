@@ -62,8 +62,8 @@ class RestorePanel(QWidget):
         self._sections.addStretch()
         self.add_section("Blur", self.about, self.doubt, candidates, self.psf_map, self.adjust)
         self.add_section("Sharpening", self.method, self.form, self.default, self._details)
-        self._stars, self.star_figures = stars, StarFigures(stars)
-        self._star_section = self.add_section("Stars", self.star_figures)
+        self._stars, self.star_form, self.star_figures = stars, Form(), StarFigures(stars)
+        self._star_section = self.add_section("Stars", self.star_form, self.star_figures)
         self._subject_section = self.add_section("Subject", subjects)
         self._photos = self.add_section("All photos", row(self.apply_to_all, self.save_all))
         foot = column(progress, self.restore, self.stop, row(*self.curves), margin=_MARGIN, spacing=8)
@@ -72,14 +72,15 @@ class RestorePanel(QWidget):
         layout.addWidget(scrolling(sections), 1)
         layout.addWidget(foot)
 
-        self.form.edited.connect(self._set_parameter)
-        automatic.serve(self.form)
+        for form in (self.form, self.star_form):
+            form.edited.connect(self._set_parameter)
+            automatic.serve(form)
         for signal in (
             document.case_changed,
             document.settings_changed,
             document.plugins_changed,
             album.changed,
-            stars.changed,
+            stars.found,
             document.subject_chosen,
         ):
             signal.connect(self._refresh)
@@ -118,6 +119,8 @@ class RestorePanel(QWidget):
         self.doubt.setVisible(doubtful)
         entry = usable_entry("solver", settings.solver)
         basic = split(parameters(entry.plugin), entry.plugin.traits.basic)[0] if entry else []
+        basic, for_stars = self._stars.sort(basic)
+        self.star_form.show_values(for_stars, settings.params)
         self.form.show_values(basic, settings.params, sliders=settings.solver == DEFAULT_SOLVER)
         self._automatic.show_used()
         unusual = settings.solver != DEFAULT_SOLVER or bool(settings.given().keys() - {"params"})
@@ -125,7 +128,7 @@ class RestorePanel(QWidget):
         self.method.setText(f"{name}, as set in Compare.")
         for widget in (self.method, self.default):
             widget.setVisible(unusual)
-        self._star_section.setVisible(self._stars.present)
+        self._star_section.setVisible(self._stars.matter)
         case = document.case
         self.psf_map.setVisible(case is not None and any(map(is_grid, case.psfs)))
         is_photo = case is not None and case.axes == 2 and case.picture.stack is None and not self._stars.present

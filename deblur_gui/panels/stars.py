@@ -1,5 +1,6 @@
 """What a telescope's frame gets and a photo does not: a screen stretch, and its stars' size before and after."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -7,6 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from deblur_core.doors.blurs import StarShape, star_shape
 from deblur_core.doors.files import Picture
+from deblur_core.doors.methods import Parameter
 from deblur_core.doors.runs import Case
 from deblur_core.doors.showing import Array, as_plane
 from deblur_gui.document import Document
@@ -14,10 +16,13 @@ from deblur_gui.jobs import Lane
 from deblur_gui.views.viewer import Viewer
 from deblur_gui.widgets import configured, plain_label, tip
 
+_STAR_SIZE = "star_size"  # a parameter of this name, in any method, is offered only for stars
+
 
 class Stars(QObject):
     """Finds out in the background whether the picture is of stars, and measures them in it and in the result."""
 
+    found = Signal()  # or lost, by a crop
     changed = Signal()
 
     def __init__(self, document: Document, viewer: Viewer, surveying: Lane, measuring: Lane) -> None:
@@ -33,6 +38,15 @@ class Stars(QObject):
         document.case_changed.connect(self._survey)
         for signal in (document.runs_changed, document.selection_changed):
             signal.connect(self._measure)
+
+    def sort(self, parameters: Sequence[Parameter]) -> tuple[list[Parameter], list[Parameter]]:
+        """Those for any picture, and those for stars."""
+        return [p for p in parameters if p.name != _STAR_SIZE], [p for p in parameters if p.name == _STAR_SIZE]
+
+    @property
+    def matter(self) -> bool:
+        """Whether their controls should show. One that has been set is never hidden."""
+        return self.present or self._document.settings.params.get(_STAR_SIZE) is not None
 
     def _start_afresh(self) -> None:
         self._picture, self.present = None, False
@@ -52,7 +66,7 @@ class Stars(QObject):
             self.changed.emit()
 
     def _adopt(self, picture: Picture, found: tuple[bool, StarShape | None]) -> None:
-        self.present, self.before = found
+        had, (self.present, self.before) = self.present, found
         viewer = self._viewer
         if self.present and picture.data.itemsize > 1:  # an 8-bit picture has been stretched already
             if viewer.levels.untouched and self._document.path is None:
@@ -60,6 +74,8 @@ class Stars(QObject):
             self._opened_levels |= not viewer.show_levels.isChecked()
             viewer.show_levels.setChecked(True)
         self._measure()
+        if had != self.present:
+            self.found.emit()
         self.changed.emit()
 
     def _measure(self) -> None:

@@ -28,7 +28,7 @@ class LevelsBar(QWidget):
     def __init__(self) -> None:
         super().__init__(visible=False)
         self._usual: Levels = (0, 1)
-        self._span = self._usual  # what the slider measures by
+        self._span: Levels = (0, 1)  # what the slider measures by
         self.untouched = True  # the levels are those that the picture opened with
         self._data: Array | None = None
         self.profile: bytes | None = None

@@ -14,7 +14,7 @@ from deblur_gui.views.canvas import Canvas
 
 
 class _Line(QGraphicsPathItem):
-    def paint(self, painter: QPainter, *arguments: Any) -> None:  # type: ignore[override]
+    def paint(self, painter: QPainter, *arguments: Any) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         super().paint(painter, *arguments)
 

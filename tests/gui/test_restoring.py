@@ -3,11 +3,14 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
 
 from deblur_core import restore
+from deblur_core.estimate.estimate import Estimate
+from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project import glance
+from deblur_core.project.subjects import Subject
 from deblur_gui import jobs
 from deblur_gui.dialogs.plugins import PluginsDialog
 from deblur_gui.dialogs.prompts import Button
@@ -137,6 +140,7 @@ def test_a_window_whose_plugin_hangs_can_save_and_quit(app, tmp_path, monkeypatc
 
 def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monkeypatch):
     monkeypatch.setattr(glance, "_SMALL", 1000)
+    monkeypatch.setattr(Subject, "estimate", lambda *_: Estimate(np.ones((3, 3)) / 9, "A box."))
     choose = random.Random(7)
     app = open_window()
     app.show_problem()
@@ -156,8 +160,25 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monk
         app.trigger("Crop the picture")
         app.window.banner.act.click()
 
+    def mark():
+        app.action(
+            choose.choice(["Box a subject", "Brush a subject", "Lasso a subject", "Erase from subjects"])
+        ).trigger()
+        start, *path = (QPointF(choose.uniform(-9, 70), choose.uniform(-9, 70)) for _ in range(4))
+        for point in path:
+            app.canvas.dragged.emit(start, point, point is path[-1])
+
+    def move_the_blur():
+        panel = app.window.restore_panel.blur
+        if "sigma" not in panel.form.fields:
+            app.choose(panel.model, "gaussian")
+        panel.form.fields["sigma"].slider.setValue(choose.randrange(10, 30))
+
+    def vary_the_blur():
+        app.document.set_blur(app.document.blurred.with_spec(PsfSpec.parse("zoom:length=4,nodes=2")))
+
     def switch_method():
-        app.choose(app.window.method_panel.solver, choose.choice(["cgls", "tv", "mrnsd-like", "wiener", "auto"]))
+        app.choose(app.window.method_panel.solver, choose.choice(["cgls", "tv", "mrnsd-like", "lsmr", "auto"]))
         app.document.set_settings(app.document.settings.updated(stop=choose.choice(["auto", "none"])))
 
     app.window.files.ask = False
@@ -167,9 +188,13 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monk
         **{if_enabled(f"{name} workspace"): 3 for name in ("Restore", "Compare")},
         **{if_enabled(text): 1 for text in ("Zoom in", "Fit", "Side by side", "Result alone", "Cancel")},
         crop: 2,
-        lambda: app.window.restore_panel.blur.form.fields["sigma"].slider.setValue(choose.randrange(10, 30)): 4,
+        mark: 5,
+        move_the_blur: 4,
+        vary_the_blur: 2,
+        **{if_enabled(text): 1 for text in ("Remove this subject", "PSFs over the picture", "Levels")},
         switch_method: 5,
-        lambda: app.document.undo.undo(): 1,
+        lambda: app.document.undo.undo(): 3,
+        lambda: app.document.undo.redo(): 1,
         lambda: app.choose(app.window.viewer.view, choose.choice(["Image", "Image", "Residual"])): 2,
         lambda: app.show_problem(size=choose.randrange(60, 130)): 3,
         reopen: 1,
@@ -179,6 +204,7 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monk
         app.qtbot.wait(choose.randrange(1, 50))
         shape = app.document.case.picture.pixels.shape
         assert all(run.result.image.shape == shape for run in app.document.runs)
+        assert len(app.window.subjects.outlines.items) >= len(app.document.case.subjects)
         layers = [layer for pane in app.canvas.active_panes for layer in (pane.lower, pane.upper)]
         assert all(layer.data is None or layer.data.shape == shape for layer in layers)
         glances = [pane.glance.data for pane in app.canvas.panes if pane.glance.data is not None]

@@ -77,7 +77,7 @@ def side_planes(case: Case) -> Array:
     pixel, spacing = voxel_size(case)
     count = case.picture.data.shape[case.picture.axes.index("Z")]
     lines = round(count * min(max(spacing / pixel, 1), _TALLEST)) if pixel and spacing else count
-    return np.arange(lines) * count // lines
+    return np.asarray(np.arange(lines) * count // lines)
 
 
 def cut_through(data: Array, picture: Picture, plane: int, cut: Cut, planes: Array | None) -> Array | None:
