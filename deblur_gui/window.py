@@ -28,6 +28,7 @@ from deblur_gui.commands.editing import Editing
 from deblur_gui.commands.files import Files
 from deblur_gui.commands.live import Live
 from deblur_gui.commands.preview import Preview
+from deblur_gui.commands.psf_map import PsfMap
 from deblur_gui.commands.restoring import Restoring
 from deblur_gui.commands.scoring import Scoring
 from deblur_gui.commands.sharing import Sharing, local_files
@@ -57,7 +58,6 @@ from deblur_gui.views.curves import Curves
 from deblur_gui.views.notes import StandInWarning
 from deblur_gui.views.picker import Picker
 from deblur_gui.views.profile import Profile
-from deblur_gui.views.psf_map import PsfMap
 from deblur_gui.views.table import RunsTable
 from deblur_gui.views.viewer import Viewer
 from deblur_gui.widgets import LaneProgress, button, column, configured, plain_label, scrolling, section

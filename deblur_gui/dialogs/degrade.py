@@ -8,7 +8,7 @@ from deblur_core.doors.files import SAMPLE_BLUR
 from deblur_core.doors.methods import REGISTRY, parameters, usable_entry
 from deblur_core.doors.runs import Case
 from deblur_gui.dialogs.prompts import ok_and_cancel
-from deblur_gui.panels.form import Form, split
+from deblur_gui.form import Form, split
 from deblur_gui.widgets import Choice, configured
 
 

@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject
 from deblur_core.doors.methods import usable_entry
 from deblur_core.doors.runs import DEFAULT_MEMORY_MB, Run, automatic_values, values_used
 from deblur_gui.document import Document
+from deblur_gui.form import Field, Form
 from deblur_gui.jobs import Lane
-from deblur_gui.panels.form import Field, Form
 
 
 class Automatic(QObject):

@@ -11,10 +11,10 @@ from deblur_core.doors.runs import automatic_psf_value
 from deblur_core.doors.showing import Array, extent, psf_overview, size_text
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import RESTORE, Document
+from deblur_gui.form import Field, Form, split
 from deblur_gui.images import to_image
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.estimator import EstimatorPanel
-from deblur_gui.panels.form import Field, Form, split
 from deblur_gui.widgets import Choice, button, configured, heading, plain_label, row, silenced
 
 AUTOMATIC, MEASURED, FILE = ("automatic",), ("measured",), ("file",)  # unlike any plugin's name

@@ -6,7 +6,7 @@ from deblur_core.doors.blurs import Finder
 from deblur_core.doors.methods import REGISTRY, current_params, parameters, plugin_title
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import RESTORE, Document
-from deblur_gui.panels.form import Form
+from deblur_gui.form import Form
 from deblur_gui.widgets import Choice, plain_label, silenced
 
 

@@ -18,9 +18,9 @@ from deblur_core.doors.methods import (
 )
 from deblur_core.doors.runs import STOPS
 from deblur_gui.document import Document
+from deblur_gui.form import Form, form_layout, split
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.automatic import Automatic
-from deblur_gui.panels.form import Form, form_layout, split
 from deblur_gui.panels.stars import Stars
 from deblur_gui.widgets import Choice, configured, heading, plain_label, silenced, tip
 

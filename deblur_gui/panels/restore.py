@@ -9,11 +9,11 @@ from deblur_core.doors.runs import Settings
 from deblur_gui.commands.album import Album
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import Document
+from deblur_gui.form import Form, split
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.automatic import Automatic
 from deblur_gui.panels.blur import BlurPanel
 from deblur_gui.panels.candidates import Candidates
-from deblur_gui.panels.form import Form, split
 from deblur_gui.panels.stars import StarFigures, Stars
 from deblur_gui.panels.subjects import SubjectPanel
 from deblur_gui.views.sparkline import Sparkline
