@@ -6,6 +6,7 @@ from pydantic import Field
 
 from deblur_core import Problem, Step, Traits
 from deblur_core.toolkit import Array
+from deblur_plugins.parts import fluorescence
 from deblur_plugins.parts.families import RECOMMENDED
 from deblur_plugins.parts.patches import PatchGroups
 from deblur_plugins.parts.splitting import half_quadratic, tv_admm
@@ -46,9 +47,16 @@ class Auto(Splitting):
     def automatic(self, problem: Problem) -> dict[str, object]:
         found = super().automatic(problem)
         is_photo = problem.colour or problem.linear_light or (problem.white == 255 and problem.observed.ndim == 2)
+        if problem.convolution.psf.ndim == 3:
+            found["photon_noise"] = found["nonnegative"]
         return found | {"grain": _GRAIN if is_photo and not found["stars"] else 0.0}
 
     def iterate(self, problem: Problem) -> Iterator[Step]:
+        blur = problem.convolution
+        if blur.psf.ndim == 3 and self.nonnegative and self.photon_noise and blur.boundary != "antireflexive":
+            return fluorescence.steps(
+                problem, self.background or 0, self.sharpness, fluorescence.ITERATIONS[self.quality]
+            )
         iterations = tv_admm.usual_iterations(problem, self.nonnegative, self.stars)
         fit = DataFit(self, problem, self.grain or 0)
         if self.quality == "quick" or self.stars or problem.convolution.psf.ndim != 2:

@@ -1,13 +1,10 @@
 from collections.abc import Iterator
 
-import numpy as np
 from pydantic import Field
 
 from deblur_core import Problem, Solver, Step, Traits
-from deblur_core.toolkit import Array, blockwise, dot
+from deblur_plugins.parts import lucy
 from deblur_plugins.parts.families import CLASSIC
-
-_BARELY_SEEN = 0.05  # margin pixels with less of their light in the frame take shorter steps
 
 
 class RichardsonLucy(Solver):
@@ -37,39 +34,5 @@ class RichardsonLucy(Solver):
 
     def iterate(self, problem: Problem) -> Iterator[Step]:
         assert self.background is not None
-        K, g = problem.blur, problem.observed - self.background
-        tiny = 1e-7 * problem.scale
-        lift = min(max(0.0, -float(g.min())), 5 * problem.sigma) + tiny
-        g = np.maximum(g, -lift)
-        inverse_coverage = 1 / np.maximum(K.adjoint(np.ones_like(g)), _BARELY_SEEN)
-        f = problem.start() - self.background if K.domain != K.shape else np.full_like(g, g.mean())
-        f = np.maximum(f, 0.1 * problem.sigma)
-        plain, change = f.copy(), np.zeros_like(f)
-
-        def compare(fit: Array, g: Array) -> float:
-            """Turns the fit into g / fit - 1, which keeps its digits as the fit improves."""
-            r = g - fit
-            fit += lift
-            np.divide(r, np.maximum(fit, tiny, out=fit), out=fit)
-            return dot(r, r)
-
-        def multiply(f: Array, correction: Array, inverse_coverage: Array, change: Array) -> Array:
-            correction *= inverse_coverage
-            correction *= f
-            f += correction
-            return np.array([dot(correction, change), dot(change, change)])
-
-        def extrapolate(f: Array, plain: Array) -> None:
-            ahead = np.maximum(momentum * (f - plain), -0.5 * f)
-            plain[:] = f
-            np.maximum(np.add(f, ahead, out=f), 1e-6 * tiny, out=f)
-
-        blockwise(compare, ratio := K.apply(f), g)
-        while True:
-            correction = K.adjoint(ratio)
-            alignment, length = np.sum(blockwise(multiply, f, correction, inverse_coverage, change), axis=0)
-            momentum = min(max(float(alignment / (length or 1)), 0), 0.95) * self.accelerate
-            blockwise(extrapolate, f, plain)
-            change, ratio = correction, K.apply(f)
-            residual = sum(blockwise(compare, ratio, g)) ** 0.5
+        for f, residual in lucy.iterates(problem, self.background, self.accelerate):
             yield Step(f + self.background if self.background else f, residual=residual)

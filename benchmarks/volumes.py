@@ -1,0 +1,55 @@
+"""Volumes: `gains` on simulated specimens, the `constants` of auto, or `speed` against scikit-image."""
+
+import sys
+from unittest.mock import patch
+
+import numpy as np
+import specimens
+from common import best_times
+from skimage.restoration import richardson_lucy
+
+from deblur_core import make_psf, restore
+from deblur_plugins.parts import fluorescence
+
+SPECIMENS = (specimens.nuclei, specimens.filaments, specimens.vesicles)
+MICROSCOPES = (("widefield", 200), ("widefield", 5000), ("confocal", 60))  # with the photons in the brightest voxel
+
+
+def row(label, solver="auto", **params):
+    """The gain in dB for each microscope, as a mean over the specimens."""
+
+    def gain(observed, psf, truth):
+        result = restore(observed, psf, solver, params=params).image
+        return 10 * np.log10(np.sum((observed - truth) ** 2) / np.sum((result - truth) ** 2))
+
+    means = [np.mean([gain(*specimens.stack(each, *microscope)) for each in SPECIMENS]) for microscope in MICROSCOPES]
+    print(f"{label:20}", *(f"{mean:6.1f}" for mean in means), flush=True)
+
+
+def gains():
+    for solver in ("auto", "tv", "richardson-lucy"):
+        row(solver, solver)
+
+
+def constants():
+    for factor in (0.5, 1, 2):
+        with patch.object(fluorescence, "_WEIGHT", factor * fluorescence._WEIGHT):
+            row(f"weight {fluorescence._WEIGHT}")
+    row("quick", quality="quick")
+
+
+def speed(few=2, many=8):
+    """The time of `many` iterations less that of `few`, so that nobody's set-up counts."""
+    volume = np.random.default_rng(0).poisson(100, (48, 256, 256)).astype(np.float32)
+    psf = np.float32(make_psf("widefield:size=31,planes=15"))
+    methods = {
+        "scikit-image": lambda n: richardson_lucy(volume, psf, n, clip=False),
+        "Deblur": lambda n: restore(volume, psf, "richardson-lucy", noise_sigma=10, stop="none", max_iterations=n),
+    }
+    times = best_times({(name, n): lambda m=m, n=n: m(n) for name, m in methods.items() for n in (few, many)}, 2)
+    theirs, ours = ((times[name, many] - times[name, few]) / (many - few) for name in methods)
+    print(f"An iteration takes {ours * 1e3:.0f} ms, {theirs / ours:.1f} times as fast as scikit-image's")
+
+
+if __name__ == "__main__":
+    {"gains": gains, "constants": constants, "speed": speed}[sys.argv[1]]()

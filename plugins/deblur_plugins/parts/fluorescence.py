@@ -1,0 +1,42 @@
+"""Volumes of counted light: Richardson-Lucy with total variation, after Dey et al. (2006)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from deblur_core import Problem, Step
+from deblur_core.toolkit import Array, norm, parallel_for
+from deblur_plugins.parts import lucy
+from deblur_plugins.parts.splitting.options import DONE
+
+# benchmarks/volumes.py sets these.
+_WEIGHT = 0.8  # of the prior, over the noise in one iteration's correction
+ITERATIONS = {"quick": 30, "best": 70}
+
+_HEAVIEST = 0.05
+_SLAB = 4  # planes worked on at a time
+
+
+def steps(problem: Problem, background: float, sharpness: float, planned: int) -> Iterator[Step]:
+    noise = norm(problem.convolution.psf) * problem.sigma / problem.scale
+    weight = min(_WEIGHT * 3**-sharpness * noise, _HEAVIEST)
+    rounding = problem.sigma * 3 ** max(-sharpness, 0)  # slopes under this count quadratically, which keeps it stable
+
+    def prior(f: Array, growth: Array) -> None:
+        def slab(start: int, stop: int) -> None:
+            first = max(start - 1, 0)
+            part = growth[start:stop]
+            part += weight * curvature(f[first : stop + 1], rounding)[start - first : stop - first]
+            np.maximum(part, -0.9, out=part)
+
+        parallel_for(len(f), _SLAB, slab)
+
+    for count, (f, residual) in enumerate(lucy.iterates(problem, background, prior=prior, robust=True), 1):
+        yield Step(f + background if background else f, residual, done=DONE if count >= planned else "")
+
+
+def curvature(f: Array, rounding: float) -> Array:
+    """div(∇f / √(|∇f|² + rounding²)): the direction in which total variation falls fastest."""
+    slopes = [np.diff(f, axis=axis, append=f.take([-1], axis)) / rounding for axis in range(f.ndim)]
+    length = np.sqrt(1 + sum(slope**2 for slope in slopes))
+    return np.asarray(sum(np.diff(s / length, axis=axis, prepend=f.dtype.type(0)) for axis, s in enumerate(slopes)))
