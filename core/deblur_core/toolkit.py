@@ -6,7 +6,7 @@ from deblur_core.blur.operator import Operator
 from deblur_core.blur.transforms import Diagonal, diagonalise
 from deblur_core.capture.ground import Ground
 from deblur_core.capture.sky import is_star_field, local_level
-from deblur_core.estimate.stars import measure_stars
+from deblur_core.estimate.star_psf import psf_from_stars
 from deblur_core.numerics.arrays import Array, dot, norm
 from deblur_core.numerics.fused import add_scaled, blockwise, scale_and_add
 from deblur_core.numerics.parallel import kernel, parallel_for, parallel_map
@@ -29,11 +29,11 @@ __all__ = [
     "kernel",
     "laplacian",
     "local_level",
-    "measure_stars",
     "multiplicity",
     "norm",
     "parallel_for",
     "parallel_map",
+    "psf_from_stars",
     "resized",
     "rfft",
     "scale_and_add",

@@ -49,7 +49,9 @@ class Ground:
 
         smooth, noise = uniform_filter(channel, 5), roughness(channel)
         # The opening keeps the map from climbing the wings of stars brighter than a cell is wide.
-        level = local_level(np.minimum(smooth, grey_opening(smooth, self._cell) + 2 * noise), self._cell, 25)
+        starless = np.minimum(smooth, grey_opening(smooth, self._cell) + 2 * noise)
+        level = local_level(starless, self._cell, 25)
+        level += local_level(starless - level, self._cell // 2, 25)  # on a nebula's slope, the first is far too low
         return level - 0.4 * noise  # room for noise to average out, or it would add to every star's flux
 
     @cached_property

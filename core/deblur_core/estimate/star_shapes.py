@@ -66,14 +66,18 @@ class StarShape:
 
 def star_shape(image: Array) -> StarShape | None:
     """Of an (H, W) or (H, W, 3) frame. None if it has no clean star."""
-    if not len(stars := find_stars(grey(image))[:150]):
-        return None
+    stars = find_stars(grey(image))
+    return shape_of(stars) if len(stars) else None
+
+
+def shape_of(stars: Stars) -> StarShape:
+    count, stars = len(stars), stars[:150]
     short, long = stars.sigmas.T
     step = float(np.median(long)) / 6
     square = step * (np.indices((31, 31)).reshape(2, -1).T - 15)
     light = stars.sampled(np.broadcast_to(square, (len(stars), *square.shape)))
     areas = np.count_nonzero(light > light.max(axis=1, keepdims=True) / 2, axis=1) * step**2
-    return StarShape(float(np.median(2 * np.sqrt(areas / np.pi))), float(np.median(long / short)), len(stars))
+    return StarShape(float(np.median(2 * np.sqrt(areas / np.pi))), float(np.median(long / short)), count)
 
 
 def find_stars(image: Array) -> Stars:

@@ -9,7 +9,7 @@ from deblur_core.toolkit import Array
 from deblur_plugins.parts import fluorescence
 from deblur_plugins.parts.families import RECOMMENDED
 from deblur_plugins.parts.patches import PatchGroups
-from deblur_plugins.parts.splitting import half_quadratic, tv_admm
+from deblur_plugins.parts.splitting import half_quadratic, star_target, tv_admm
 from deblur_plugins.parts.splitting.data_fit import DataFit
 from deblur_plugins.parts.splitting.options import Splitting
 
@@ -25,14 +25,15 @@ class Auto(Splitting):
     """The default: the best result, with nothing to tune.
 
     Quick is `tv`. Best goes on from there as `plug-and-play` with the denoiser `nonlocal`, reusing its
-    matches for a few steps at a time. Star fields, signals and volumes have no use for patches, and get Quick.
+    matches for a few steps at a time. Star fields and signals have no use for patches, and get Quick; stars are
+    then shown at `star_size`. A volume of light gets Richardson-Lucy with total variation.
     """
 
     traits = Traits(
         title="Automatic",
         family=RECOMMENDED,
         use="Start here: photos, scans and telescope frames.",
-        basic=("quality", "sharpness", "grain"),
+        basic=("quality", "sharpness", "grain", "star_size"),
         joint_colour=True,
         robust=True,
         max_iterations=500,
@@ -44,10 +45,19 @@ class Auto(Splitting):
         None, ge=0, le=1, description="How much of the picture's own grain to keep; automatic keeps a little in photos"
     )
 
+    star_size: float | None = Field(
+        None,
+        ge=0,
+        le=30,
+        description="The FWHM, in pixels, that stars are restored to; 0 sharpens them fully, as for any other picture",
+    )
+
     def automatic(self, problem: Problem) -> dict[str, object]:
         found = super().automatic(problem)
         is_photo = problem.colour or problem.linear_light or (problem.white == 255 and problem.observed.ndim == 2)
-        if problem.convolution.psf.ndim == 3:
+        psf, stars = problem.convolution.psf, found["stars"] if self.stars is None else self.stars
+        found["star_size"] = star_target.usual_size(psf) if stars and psf.ndim == 2 else 0.0
+        if psf.ndim == 3:
             found["photon_noise"] = found["nonnegative"]
         return found | {"grain": _GRAIN if is_photo and not found["stars"] else 0.0}
 
@@ -58,7 +68,7 @@ class Auto(Splitting):
                 problem, self.background or 0, self.sharpness, fluorescence.ITERATIONS[self.quality]
             )
         iterations = tv_admm.usual_iterations(problem, self.nonnegative, self.stars)
-        fit = DataFit(self, problem, self.grain or 0)
+        fit = DataFit(self, problem, self.grain or 0, self.star_size or 0)
         if self.quality == "quick" or self.stars or problem.convolution.psf.ndim != 2:
             return tv_admm.steps(fit, tv_admm.usual_weight(fit), iterations)
         steps, steps_a_match = (12, 3) if fit.effort > 0.3 else (10, 4)

@@ -8,7 +8,7 @@ import numpy as np
 from deblur_core import Problem, Step
 from deblur_core.toolkit import Array, Canvas, Ground, blockwise, norm
 from deblur_plugins.parts.opponent import analyse, synthesise
-from deblur_plugins.parts.splitting import misfit
+from deblur_plugins.parts.splitting import misfit, star_target
 from deblur_plugins.parts.splitting.options import Splitting
 from deblur_plugins.parts.splitting.weights import Weights
 
@@ -36,9 +36,10 @@ class DataFit:
         offset, scale: x stands for offset + scale x in the image's units.
     """
 
-    def __init__(self, options: Splitting, problem: Problem, grain: float = 0) -> None:
+    def __init__(self, options: Splitting, problem: Problem, grain: float = 0, star_size: float = 0) -> None:
         self.effort = effort(problem)
         self._problem, self.stars, self._grain = problem, bool(options.stars), grain
+        self._star_size = star_size
         self.canvas = canvas = Canvas(problem.convolution, np.dtype(np.float32))
         self.frame = (slice(None), *canvas.frame)
         self.offset, self.scale = problem.limits[0], options.contrast or problem.scale
@@ -129,11 +130,21 @@ class DataFit:
         left = (self.g - blurred) * (self.weight > 0)
         return self.project(x + self._grain * misfit.grain(left, x, self._problem.sigma / self.scale))
 
+    def _at_star_size(self, x: Array, blurred: Array) -> Array:
+        left = np.zeros_like(x)
+        left[self.frame] = self._to_working(self._channels(self._problem.observed)) - blurred[self.frame]
+        above_sky = blurred - (np.median(blurred) if self._floor is None else self._floor)
+        return star_target.shown(
+            x, left * (self.weight > 0), above_sky, self._problem.sigma / self.scale, self._star_size
+        )
+
     def step(self, x: Array, blurred: Array, done: str) -> Step:
         """The iterate in the image's own units, and the last with its grain. `blurred` is K x."""
         if done and self._grain:
             x = self._with_grain(x, blurred)
             blurred = self.blur(x)
+        if self._star_size:
+            x = self._at_star_size(x, blurred)
         left = self._to_image(blurred[self.frame])
         left -= self._channels(self._problem.observed)
         scene = self._to_image(x[(slice(None), *self.canvas.scene)])
