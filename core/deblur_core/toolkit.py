@@ -4,6 +4,7 @@ from deblur_core.blur.canvas import Canvas
 from deblur_core.blur.fourier import irfft, laplacian, multiplicity, rfft
 from deblur_core.blur.operator import Operator
 from deblur_core.blur.transforms import Diagonal, diagonalise
+from deblur_core.capture.disc import find_disc
 from deblur_core.capture.ground import Ground
 from deblur_core.capture.sky import is_star_field, local_level
 from deblur_core.estimate.star_psf import psf_from_stars
@@ -24,6 +25,7 @@ __all__ = [
     "blockwise",
     "diagonalise",
     "dot",
+    "find_disc",
     "irfft",
     "is_star_field",
     "kernel",

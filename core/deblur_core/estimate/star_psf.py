@@ -14,7 +14,7 @@ from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.view import Candidate
 
 _REACH = 2.4  # FWHMs to the PSF's rim
-_NODES = 9  # along each side of the grid
+_NODES = 7  # along each side of the grid
 _NOTICEABLE = 0.08  # a smaller change of width across the frame is not worth a grid
 _STARS_A_TERM = 4
 _TRUSTED = 100  # times the noise; a brighter star counts no more, since its own oddities outweigh the noise

@@ -1,9 +1,10 @@
 """The clean stars of a frame, each with its centre and the Gaussian that fits it best."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from deblur_core.capture.disc import find_disc
 from deblur_core.control import checkpoint
 from deblur_core.estimate.peaks import Field, is_saturated, point_width, survey
 from deblur_core.numerics.arrays import Array, grey
@@ -83,6 +84,8 @@ def shape_of(stars: Stars) -> StarShape:
 def find_stars(image: Array) -> Stars:
     """Those that are whole, alone, unsaturated and no wider than a point."""
     field = survey(image)
+    if disc := find_disc(field.image):  # whose craters and clouds are no stars
+        field = replace(field, peaks=field.peaks[np.hypot(*(field.peaks - disc[:2]).T) > 1.3 * disc[2]])
     peaks = field.peaks[: 2 * _MOST]
     none = Stars(field.image, np.zeros((0, 2)), np.zeros((0, 2, 2)), np.zeros(0), np.zeros(0))
     if not len(peaks):

@@ -68,6 +68,7 @@ class Auto(Splitting):
                 problem, self.background or 0, self.sharpness, fluorescence.ITERATIONS[self.quality]
             )
         iterations = tv_admm.usual_iterations(problem, self.nonnegative, self.stars)
+        iterations = min(iterations, star_target.ITERATIONS) if self.star_size else iterations
         fit = DataFit(self, problem, self.grain or 0, self.star_size or 0)
         if self.quality == "quick" or self.stars or problem.convolution.psf.ndim != 2:
             return tv_admm.steps(fit, tv_admm.usual_weight(fit), iterations)

@@ -65,6 +65,10 @@ class DataFit:
         if (clipped := observed >= problem.ceiling).any():
             self.clipped = np.zeros(self.g.shape, bool)
             self.clipped[self.frame] = clipped
+        self._left_alone = None
+        if self.stars and self.clipped is not None and self.g.ndim == 3:
+            self._left_alone = star_target.near_saturation(self.clipped, problem.convolution.psf)
+        self._as_observed = self.g.copy() if self.stars or star_size else self.g  # since `review` adds to g
         self._zero = self._to_working(np.zeros(1))
         self._floor = self._find_floor(options) if options.nonnegative else None
         self._weights: Weights | None = None
@@ -131,11 +135,13 @@ class DataFit:
         return self.project(x + self._grain * misfit.grain(left, x, self._problem.sigma / self.scale))
 
     def _at_star_size(self, x: Array, blurred: Array) -> Array:
-        left = np.zeros_like(x)
-        left[self.frame] = self._to_working(self._channels(self._problem.observed)) - blurred[self.frame]
-        above_sky = blurred - (np.median(blurred) if self._floor is None else self._floor)
-        return star_target.shown(
-            x, left * (self.weight > 0), above_sky, self._problem.sigma / self.scale, self._star_size
+        left = self._as_observed - blurred
+        sky, sigma = np.median(blurred) if self._floor is None else self._floor, self._problem.sigma / self.scale
+        faint = star_target.faint_part(left * (self.weight > 0), blurred - sky, sigma)
+        if x.ndim != 3:
+            return star_target.softened(x + faint, self._star_size)
+        return star_target.softened(faint, self._star_size) + star_target.with_points_redrawn(
+            x, sky, sigma, self._star_size
         )
 
     def step(self, x: Array, blurred: Array, done: str) -> Step:
@@ -144,7 +150,9 @@ class DataFit:
             x = self._with_grain(x, blurred)
             blurred = self.blur(x)
         if self._star_size:
-            x = self._at_star_size(x, blurred)
+            x = self._at_star_size(x, blurred) if done else star_target.softened(x, self._star_size)
+        if self._left_alone is not None:
+            x = x + self._left_alone * (self._as_observed - x)
         left = self._to_image(blurred[self.frame])
         left -= self._channels(self._problem.observed)
         scene = self._to_image(x[(slice(None), *self.canvas.scene)])

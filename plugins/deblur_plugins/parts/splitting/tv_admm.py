@@ -19,7 +19,6 @@ from deblur_plugins.parts.splitting.options import DONE
 
 _RELAXATION = 1.8
 _REVIEWS = (0.5, 0.75)  # how far through the planned iterations the result is checked
-_ON_FLOOR = 8
 _SETTLED = 8  # a shorter run has no result to check
 _CUT = 0.09  # the weight over the penalty on v, which sets how fast edges form
 _LEAST_GAIN = 0.08  # Huber's rounding: slopes under _CUT × this are penalised quadratically, against terracing
@@ -47,7 +46,7 @@ def iterates(fit: DataFit, weight: float, planned: int) -> Iterator[tuple[Array,
     shape = fit.canvas.shape
     on_gradient = weight / _CUT
     on_data = 1.0 if fit.weight.all() else min(1.0, 0.7 * on_gradient**0.5)
-    on_bounds = (_ON_FLOOR if fit.stars else 1.5) * on_gradient * fit.constrained
+    on_bounds = (3 if fit.stars else 1.5) * on_gradient * fit.constrained
     white = not fit.coloured.any()
     kept = 1 / (1 + on_data * fit.coloured)  # the rest of a misfit is put down to coloured noise
     denominator = on_data * kept * fit.power + on_gradient * laplacian(shape) + on_bounds
