@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from deblur_core.capture.disc import find_disc
 from deblur_core.capture.photons import noise_line, roughness
 from deblur_core.capture.sky import is_star_field, local_level
 from deblur_core.numerics.arrays import Array
@@ -42,6 +43,12 @@ class Ground:
             return False
         (floor, growth), (lowest, _, highest) = noise_line(self._grey), self._percentiles
         return growth * (highest - lowest) > 3 * floor
+
+    @cached_property
+    def planet(self) -> bool:
+        """Whether it is a telescope's frame of one round body."""
+        linear = self._grey.ndim == 2 and self._problem.white != 255 and not self._problem.linear_light
+        return linear and self.photon_noise and find_disc(self._grey) is not None
 
     def under_stars(self, channel: Array) -> Array:
         """A map of one channel's sky, erring low. No part of a star field is darker than that."""

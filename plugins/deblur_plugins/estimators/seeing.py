@@ -5,10 +5,12 @@ import numpy as np
 from deblur_core import Candidate, Estimator, Traits, View
 from deblur_core.toolkit import Array, find_disc, psf_from_stars
 from deblur_plugins.parts.model_fitting import model_text
+from deblur_plugins.parts.psf_grid import covering
 
 _SECTORS, _RAYS = 36, 12  # round the limb, and in each sector
 _STEP = 0.5  # pixels between the samples of a ray
-_BETAS = (2.0, 6.0)
+_BETAS = (1.2, 6.0)  # adaptive optics leave a narrow core in a very wide halo
+_CAUTION = 0.8  # a limb is never quite sharp, and a PSF that is too wide rings; benchmarks/stars.py measures this
 _UNEVEN = 1.5  # a limb that is this much softer one way than another was shaken
 _CRISP = 1.5  # pixels of FWHM, which a sharp limb shows too
 _WORST_FIT = 0.03  # of the limb's brightness
@@ -17,7 +19,7 @@ _WORST_FIT = 0.03  # of the limb's brightness
 class Seeing(Estimator):
     """The air's blur on a planet or the Moon, as a Moffat function, from the way its lit limb fades into the sky.
 
-    The body may darken towards its limb, so the blur errs on the narrow side.
+    The body may darken towards its limb.
     """
 
     traits = Traits(title="Seeing", use="Planets and the Moon.", from_stars=True)
@@ -29,8 +31,11 @@ class Seeing(Estimator):
             return
         fwhm, beta, misfit = _fit(edge, disc[2])
         if misfit < _WORST_FIT and fwhm > _CRISP:
+            fwhm *= _CAUTION
             note = f"Measured the seeing at the limb of a planet or the Moon; FWHM {fwhm:.1f} pixels."
-            yield Candidate(model_text("moffat", {"width": min(_width(fwhm, beta), 100), "beta": beta}), note)
+            width = min(_width(fwhm, beta), 100)
+            size = covering(min(width * 2000 ** (0.5 / beta), min(view.image.shape) / 4))
+            yield Candidate(model_text("moffat", {"width": width, "beta": beta, "size": size}), note)
 
 
 def _width(fwhm: float, beta: float) -> float:

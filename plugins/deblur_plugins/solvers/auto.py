@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from deblur_core import Problem, Step, Traits
-from deblur_core.toolkit import Array
+from deblur_core.toolkit import Array, Ground
 from deblur_plugins.parts import fluorescence
 from deblur_plugins.parts.families import RECOMMENDED
 from deblur_plugins.parts.patches import PatchGroups
@@ -56,7 +56,7 @@ class Auto(Splitting):
         found = super().automatic(problem)
         is_photo = problem.colour or problem.linear_light or (problem.white == 255 and problem.observed.ndim == 2)
         psf, stars = problem.convolution.psf, found["stars"] if self.stars is None else self.stars
-        found["star_size"] = star_target.usual_size(psf) if stars and psf.ndim == 2 else 0.0
+        found["star_size"] = star_target.usual_size(psf) if psf.ndim == 2 and (stars or Ground(problem).planet) else 0.0
         if psf.ndim == 3:
             found["photon_noise"] = found["nonnegative"]
         return found | {"grain": _GRAIN if is_photo and not found["stars"] else 0.0}

@@ -7,6 +7,7 @@ from deblur_core.toolkit import Ground
 from deblur_plugins.parts.splitting.contrast import sharp_contrast
 
 DONE = "schedule complete"
+_STAR_CONTRAST = 150  # sigmas at most, or a few very bright stars would weaken the prior on the sky
 
 
 class Splitting(Solver):
@@ -39,7 +40,7 @@ class Splitting(Solver):
             "background": ground.level or 0.0,
             "stars": ground.stars,
             "photon_noise": ground.photon_noise or problem.linear_light,
-            "contrast": problem.scale if ground.stars else sharp_contrast(problem),
+            "contrast": min(problem.scale, _STAR_CONTRAST * problem.sigma) if ground.stars else sharp_contrast(problem),
         }
 
     def stop_rule(self) -> StopRule:
