@@ -55,9 +55,14 @@ def test_one_plane_of_a_cube_keeps_its_coordinates():
     assert WCS(fits.getheader("b.fits")).wcs_pix2world([[0, 0, 0, 0]], 0)[0, 3] == pytest.approx(1.003e9)
 
 
-def test_a_bayer_mosaic_is_pointed_out():
-    header = fits.Header({"BAYERPAT": "RGGB"})
-    fits.writeto("mosaic.fits", np.ones((6, 8)), header)
-    fits.writeto("debayered.fits", np.ones((3, 6, 8)), header)
-    assert "Debayer it before you restore it" in read_image("mosaic.fits").notes[0]
-    assert not read_image("debayered.fits").notes
+@pytest.mark.parametrize(
+    "cards", [{"BAYERPAT": "RGGB"}, {"BAYERPAT": "GRBG", "XBAYROFF": 1, "ROWORDER": "TOP-DOWN"}, {"BAYERPAT": "GBRG"}]
+)
+def test_a_bayer_mosaic_becomes_colour_once(cards):
+    fits.writeto("mosaic.fits", np.tile(np.uint16([[300, 200], [200, 50]]), (3, 4)), fits.Header(cards))
+    picture = read_image("mosaic.fits")
+    np.testing.assert_array_equal(picture.pixels, np.full((6, 8, 3), (300, 200, 50), np.uint16), strict=True)
+    assert "debayered" in picture.notes[0]
+    write_image("colour.fits", picture)
+    assert "BAYERPAT" not in fits.getheader("colour.fits")
+    np.testing.assert_array_equal(read_image("colour.fits").pixels, picture.pixels)

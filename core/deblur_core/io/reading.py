@@ -28,6 +28,10 @@ _SIGNATURES = (
     (rb"....ftyp(avi[fs]|m[is]f1.{4,16}avif)", "heif.avif"),
     (rb"....ftyp(he[iv][cxms]|m[is]f1)", "heif.heic"),
     (rb"SIMPLE  =", "fits"),
+    (rb"XISF0100", "xisf"),
+    (rb"ZISRAWFILE", "microscopes.czi"),
+    (rb"\xda\xce\xbe\x0a", "microscopes.nd2"),
+    (rb"p\0\0\0....\*....<\0", "microscopes.lif"),
     (rb"\x93NUMPY|PK\x03\x04", "npy"),
     (rb"MATLAB [57]\.", "mat"),
     # Version 4 has no signature: a type, rows, columns, a complex flag and a name's length, in either byte order.
@@ -35,7 +39,7 @@ _SIGNATURES = (
     (rb"\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-\x40][A-Za-z]", "mat"),
     (rb"P[1-6]\s[\s#\d]", "pnm"),
 )
-_FIRST_IS_MAIN = ("fits", "tiff")
+_FIRST_IS_MAIN = ("fits", "tiff", "xisf", "czi", "nd2", "lif")
 _UNQUOTED = ("fits", "npy", "mat")  # their libraries' errors speak of buffers and reshaping, not of the file
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 

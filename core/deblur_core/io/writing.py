@@ -42,7 +42,7 @@ def output_name(source: Path) -> tuple[str, str]:
     inner = Path(source.stem)
     if source.suffix.lower() in (".fz", ".gz") and FORMATS.get(inner.suffix.lower()) == "fits":
         return inner.stem, inner.suffix
-    if source.suffix.lower() == ".fz":
+    if source.suffix.lower() in (".fz", ".xisf"):
         return source.stem, ".fits"
     return source.stem, source.suffix if source.suffix.lower() in FORMATS else ".tif"
 

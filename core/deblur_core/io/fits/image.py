@@ -1,7 +1,6 @@
 """FITS. Its first row is the bottom one, unless ROWORDER says otherwise."""
 
 import gzip
-import re
 import textwrap
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,6 +10,7 @@ from astropy.io import fits
 
 from deblur_core.errors import DeblurError
 from deblur_core.io.fits.axes import lay_out, name_axes
+from deblur_core.io.fits.bayer import debayered
 from deblur_core.io.fits.header import standalone
 from deblur_core.io.metadata.left_out import left_out_notes, listed
 from deblur_core.io.picture import CUT_SHORT, ArrayInfo, Metadata, Picture, assemble, check_shape, with_alpha
@@ -69,14 +69,7 @@ def read(path: Path, key: str | None) -> Picture:
         bottom_up=bottom_up,
         unread=(*listed("the FITS file's other parts", others), *unread),
     )
-    picture = assemble(np.flip(data, -2) if bottom_up else data, axes, metadata)
-    pattern = str(header.get("BAYERPAT") or header.get("COLORTYP") or "").strip().upper()
-    if re.fullmatch("[RGBCMY]{4,}", pattern) and not picture.colour:
-        return picture.with_note(
-            f"This is a colour camera's raw mosaic (Bayer pattern {pattern}). Debayer it before you restore it: "
-            "deblurring the mosaic mixes its colours and leaves a grid."
-        )
-    return picture
+    return debayered(assemble(np.flip(data, -2) if bottom_up else data, axes, metadata), header)
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:

@@ -1,5 +1,6 @@
-"""HEIC, through pi-heif: libheif with a decoder only, and so without the encoder's GPL."""
+"""HEIC, through libheif: pillow-heif if it is installed, or else pi-heif, which lacks the encoder and its GPL."""
 
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,9 @@ _CHROMA_STEPS = {420: (2, 2), 422: (1, 2)}
 
 
 def _open(path: Path) -> Any:
+    library = "pillow_heif" if find_spec("pillow_heif") else "pi_heif"
     with path.open("rb") as file:
-        return import_extra("pi_heif", "heic", "HEIC files").open_heif(file, convert_hdr_to_8bit=False)
+        return import_extra(library, "heic", "HEIC files").open_heif(file, convert_hdr_to_8bit=False)
 
 
 def check(path: Path, key: str | None) -> None:

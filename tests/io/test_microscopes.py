@@ -1,0 +1,51 @@
+import struct
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from deblur_core import DeblurError, read_image
+from deblur_core.estimate.optics import is_volume, stated_optics
+
+STACK = np.arange(5 * 2 * 6 * 7, dtype=np.uint16).reshape(5, 2, 6, 7)
+
+
+def test_czi():
+    czi = pytest.importorskip("pylibCZIrw.czi")
+    with czi.create_czi("a.czi") as file:
+        for z, c in np.ndindex(5, 2):
+            file.write(STACK[z, c, ..., None], plane={"Z": z, "C": c})
+        file.write_metadata(channel_names={0: "DAPI", 1: "GFP"}, scale_x=8e-8, scale_y=8e-8, scale_z=3e-7)
+    picture = read_image("a.czi")
+    np.testing.assert_array_equal(picture.stack, STACK, strict=True)
+    assert (picture.axes, is_volume(picture), picture.metadata.channels[1]) == ("ZC", True, (("Name", "GFP"),))
+    assert stated_optics(picture).params == {"pixel": 80, "spacing": 300}
+    Path("a.czi").write_bytes(Path("a.czi").read_bytes()[:2000])
+    with pytest.raises(DeblurError, match="damaged"):
+        read_image("a.czi")
+
+
+def test_lif():
+    pytest.importorskip("liffile")
+    usual = 'DataType="0" ChannelTag="0" Resolution="16" NameOfMeasuredQuantity="" Min="0" Max="65535" Unit="" '
+    usual += 'LUTName="Gray" IsLUTInverted="0" BitInc="0"'
+    channels = "".join(f'<ChannelDescription {usual} BytesInc="{n}"/>' for n in (0, 84))
+    axes = "".join(
+        f'<DimensionDescription DimID="{axis}" NumberOfElements="{n}" Origin="0" Length="{(n - 1) * size}" Unit="m" '
+        f'BytesInc="{stride}" BitInc="0"/>'
+        for axis, n, size, stride in ((1, 7, 8e-8, 2), (2, 6, 8e-8, 14), (3, 5, 3e-7, 168))
+    )
+    xml = (
+        '<LMSDataContainerHeader Version="2"><Element Name="all"><Data><Experiment/></Data><Children>'
+        f'<Element Name="cell" UniqueID="1"><Data><Image><ImageDescription><Channels>{channels}</Channels>'
+        f'<Dimensions>{axes}</Dimensions></ImageDescription><Attachment Name="HardwareSetting">'
+        '<ATLConfocalSettingDefinition NumericalAperture="1.4" RefractionIndex="1.518" PinholeAiry="1"/></Attachment>'
+        f'</Image></Data><Memory Size="{STACK.nbytes}" MemoryBlockID="M"/></Element></Children></Element>'
+        "</LMSDataContainerHeader>"
+    )
+    head = struct.pack("<IIBI", 0x70, 2 * len(xml) + 5, 0x2A, len(xml)) + xml.encode("utf-16-le")
+    block = struct.pack("<IIBQBI", 0x70, 16, 0x2A, STACK.nbytes, 0x2A, 1) + b"M\0" + STACK.tobytes()
+    Path("a.lif").write_bytes(head + block)
+    picture = read_image("a.lif")
+    np.testing.assert_array_equal(picture.stack, STACK, strict=True)
+    assert str(stated_optics(picture)) == "confocal:na=1.4,immersion=1.518,pixel=80.0,spacing=300.0"
