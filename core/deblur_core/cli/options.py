@@ -12,7 +12,7 @@ from deblur_core.cli.output import note
 from deblur_core.errors import DeblurError
 from deblur_core.io.atomic import check_writable
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import read_image, read_noted_psf, split_source
+from deblur_core.io.reading import read_image, read_noted_psf, read_psfs, split_source
 from deblur_core.io.samples import read_sample
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
@@ -74,20 +74,26 @@ def model_named(text: str) -> PsfSpec | None:
     return PsfSpec.parse(text)
 
 
-def load_psf(text: str, image: Picture | None = None) -> tuple[Array | None, PsfSpec | None]:
+def load_psf(text: str) -> tuple[Array | None, PsfSpec | None]:
     if text == "auto":
         return None, None
     if spec := model_named(text):
-        return (spec.for_picture(image.pixels.shape) if image else spec).render(), spec
-    psf, notes = read_noted_psf(text, image)
+        return spec.render(), spec
+    psf, notes = read_noted_psf(text)
     note(*notes)
     return normalised(psf), None
 
 
-def load_case(picture: Picture, psf: str, truth: str | None = None) -> Case:
-    kernel, spec = load_psf(psf, picture)
-    from_file = kernel is not None and spec is None
-    return Case(picture, kernel, read_image(truth).data if truth else None, spec, psf_source=psf if from_file else "")
+def load_case(picture: Picture, psf: str, truth: str | None = None, centre_given: bool = False) -> Case:
+    """A PSF whose centre is given must keep its pixels as they are."""
+    case = Case(picture, truth=read_image(truth).data if truth else None)
+    if psf == "auto":
+        return case
+    if spec := model_named(psf):
+        return case.with_spec(spec)
+    psfs, notes = read_psfs(psf, picture, as_it_is=centre_given)
+    note(*notes)
+    return case.with_psfs(psfs, psf)
 
 
 def load_subjects(picture: Picture, masks: list[str], psfs: list[str]) -> tuple[Subject, ...]:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -9,10 +10,12 @@ from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, progress_bar
 from deblur_core.errors import DeblurError
 from deblur_core.estimate import edit
+from deblur_core.estimate.beads import measure_channels
 from deblur_core.estimate.blind import Estimators, estimate_from_stars, estimate_picture
 from deblur_core.estimate.estimate import Estimate
+from deblur_core.io.picture import Picture
 from deblur_core.io.reading import read_noted_psf
-from deblur_core.io.writing import check_target, save_psf
+from deblur_core.io.writing import check_target, save_measured_psfs, save_psf
 from deblur_core.numerics.arrays import Array, size_text, window
 from deblur_core.plugin.contract import Estimator
 from deblur_core.plugin.parameters import configure
@@ -37,7 +40,7 @@ def _estimators(name: str | None, assignments: list[str] | None) -> Estimators:
     return [configure(estimator, parse_assignments(assignments or ()), f"estimator {name!r}")]
 
 
-def _find(source: str, origin: str, region: str | None, fit: Any, estimators: Estimators) -> Estimate:
+def _find(source: str, origin: str, region: str | None, estimators: Estimators) -> Estimate:
     is_model = any(entry.name == source.partition(":")[0] for entry in REGISTRY.entries("psf"))
     if is_model and (spec := options.model_named(source)):
         return Estimate(spec.render(), f"The model {spec}.", spec)
@@ -45,12 +48,14 @@ def _find(source: str, origin: str, region: str | None, fit: Any, estimators: Es
         psf, notes = read_noted_psf(source)
         return Estimate(normalised(psf), " ".join([f"The PSF in {source}.", *notes]))
     picture = options.load_picture(source)
-    if origin == "stars":
-        return estimate_from_stars(picture, fit=fit)
     box = options.whole_numbers(region, "--region") if region else None
     if box and (len(box) != 4 or min(box) < 0):
         raise DeblurError("--region takes LEFT,TOP,WIDTH,HEIGHT, none of them negative.")
     return estimate_picture(picture, window((box[1], box[0]), (box[3], box[2])) if box else None, None, estimators)
+
+
+def _measure(picture: Picture, fit: Any) -> list[Estimate]:
+    return [estimate_from_stars(picture, fit=fit)] if fit else measure_channels(picture)
 
 
 def command(
@@ -90,8 +95,6 @@ def command(
     if output:
         options.check_free(output, force)
         check_target(output)
-    with progress_bar():
-        found = _find(source, origin, region, fit, _estimators(estimator, assignments))
 
     def edited(psf: Array) -> Array:
         psf = edit.subtract_background(psf) if subtract_background else psf
@@ -101,10 +104,18 @@ def command(
             psf = edit.flip(psf, axis)
         return psf if rescale is None else edit.rescale(psf, rescale)
 
+    with progress_bar():
+        estimators = _estimators(estimator, assignments)
+        picture = options.load_picture(source) if origin == "stars" else None
+        each = _measure(picture, fit) if picture else [_find(source, origin, region, estimators)]
+    found = replace(each[0], message=" ".join(estimate.message for estimate in each))
     psf = each_psf(edited, found.psf)
     if is_grid(psf) and flip:  # the PSFs change places too
         psf = np.flip(psf, tuple(axis - 2 for axis in _FLIPS[flip]))
-    if output:
+    if output and picture and (len(each) > 1 or any(picture.metadata.voxel)):
+        picture = picture.with_metadata(dpi=None) if rescale else picture
+        note(*save_measured_psfs(output, [edited(estimate.psf) for estimate in each], picture))
+    elif output:
         note(*save_psf(output, psf))
     if as_json:
         model = str(found.spec) if found.spec and np.array_equal(psf, found.psf) else None

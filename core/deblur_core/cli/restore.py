@@ -34,7 +34,7 @@ def command(
 ) -> None:
     """Sharpen one image."""
     options.check_free(output, force)
-    case = options.load_case(options.load_picture(source), psf, truth)
+    case = options.load_case(options.load_picture(source), psf, truth, settings.psf_center is not None)
     subjects = options.load_subjects(case.picture, masks or [], mask_psfs or [psf] * len(masks or []))
     case = replace(case, subjects=subjects)
     case = case if plane is None else case.plane(plane)

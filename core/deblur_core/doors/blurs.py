@@ -5,6 +5,7 @@ from deblur_core.blur.grid import each_psf, is_grid, middle_psf, node_positions,
 from deblur_core.blur.psf import normalise_psf
 from deblur_core.blur.simulation import NOISES
 from deblur_core.estimate import edit
+from deblur_core.estimate.beads import measure_channels
 from deblur_core.estimate.blind import estimate_from_stars
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.estimate.optics import MICROSCOPES, OpticsNeeded, completed_optics, is_volume, stated_optics
@@ -27,6 +28,7 @@ __all__ = [
     "estimate_from_stars",
     "is_grid",
     "is_volume",
+    "measure_channels",
     "middle_psf",
     "node_positions",
     "normalise_psf",

@@ -2,9 +2,9 @@
 
 from deblur_core.io.atomic import write_bytes
 from deblur_core.io.picture import ArrayInfo, Picture
-from deblur_core.io.reading import list_arrays, read_noted_psf, split_source, suggest_roles
+from deblur_core.io.reading import list_arrays, read_noted_psf, read_psfs, split_source, suggest_roles
 from deblur_core.io.samples import SAMPLES
-from deblur_core.io.writing import FORMATS, save_picture, save_psf
+from deblur_core.io.writing import FORMATS, save_measured_psfs, save_picture, save_psf
 from deblur_core.project import opening
 from deblur_core.project.album import Photo, shed_results
 from deblur_core.project.file import SUFFIX, Project, is_project, load_project, save_project
@@ -28,6 +28,8 @@ __all__ = [
     "load_project",
     "opening",
     "read_noted_psf",
+    "read_psfs",
+    "save_measured_psfs",
     "save_picture",
     "save_project",
     "save_psf",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deblur_core.capture.capture import Capture
+from deblur_core.capture.disc import find_disc
 from deblur_core.control import report
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.estimate import Estimate
@@ -23,6 +24,7 @@ from deblur_core.plugin.registry import REGISTRY
 Estimators = Sequence[str | Estimator] | None
 
 _SMALLEST = 48
+_DISC_VIEW = 1200
 _STAR_REGION = 2048
 
 
@@ -61,7 +63,7 @@ def estimate_picture(
     sights = Sights(capture)
     _check_size(sights.shape)
     faults: list[str] = []
-    if capture.is_star_field:
+    if capture.is_star_field or find_disc(sights.at(min(1, _DISC_VIEW / max(sights.shape)), False).image):
         view = sights.at(1, False, _STAR_REGION, for_stars=True).view()
         for found in gather([each for each in asked if each.traits.from_stars], view, faults):
             return Estimate(found.psf, found.note, found.spec)

@@ -7,6 +7,7 @@ import numpy as np
 from deblur_core.blur.psf import centre_psf, centroid, normalise_psf, psf_center, trim_psf
 from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array, grey
+from deblur_core.numerics.rebinning import rebinned
 from deblur_core.plugin.psf_spec import PsfSpec
 
 _LARGEST = 4096
@@ -60,16 +61,7 @@ def rescale(psf: Array, factor: float) -> Array:
         raise DeblurError(
             f"The scale factor must be positive and give at most {_LARGEST} pixels, and {factor} does not."
         )
-    from scipy.interpolate import PchipInterpolator
-
-    psf = _odd(psf)
-    for axis in (-2, -1):
-        n = psf.shape[axis]
-        half = math.ceil(n * factor / 2 - 0.5)
-        edges = np.clip((np.arange(-half, half + 2) - 0.5) / factor + n / 2, 0, n)
-        light = np.insert(np.cumsum(psf, axis), 0, 0, axis)
-        psf = np.diff(PchipInterpolator(np.arange(n + 1), light, axis)(edges), axis=axis)
-    return normalise_psf(psf)
+    return normalise_psf(rebinned(rebinned(_odd(psf), -2, factor), -1, factor))
 
 
 def from_highlight(cut_out: Array) -> Array:

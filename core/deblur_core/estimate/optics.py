@@ -16,7 +16,6 @@ _NEEDED = {  # each in words, with an example
 }
 _NANOMETRES = {"nm": 1, "µm": 1e3, "um": 1e3, "mm": 1e6, "m": 1e9, "Å": 0.1, "pm": 1e-3}
 _WAVELENGTHS = {"wavelength": "EmissionWavelength", "excitation": "ExcitationWavelength"}
-_COARSEST = 50_000  # nanometres; a larger pixel is a printer's 72 or 300 dpi
 
 
 class OpticsNeeded(DeblurError):
@@ -41,13 +40,13 @@ def stated_optics(picture: Picture, channel: int = 0, model: str | None = None) 
     metadata = picture.metadata
     objective = metadata.objective or Objective()
     model = model or ("confocal" if objective.confocal else "widefield")
-    pixel = 25.4e6 / metadata.dpi[0] if metadata.dpi else None
+    spacing, _, pixel = metadata.voxel
     values = {
         "na": objective.na,
         "immersion": objective.immersion,
         "sample": objective.sample,
-        "pixel": pixel if pixel and pixel <= _COARSEST else None,
-        "spacing": metadata.plane_spacing and 1000 * metadata.plane_spacing,
+        "pixel": pixel and 1000 * pixel,
+        "spacing": spacing and 1000 * spacing,
     }
     attributes = dict(metadata.channels[channel]) if channel < len(metadata.channels) else {}
     for name, key in _WAVELENGTHS.items():

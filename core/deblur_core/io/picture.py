@@ -15,6 +15,8 @@ COMMENT = "Comment"  # the keyword, among `Metadata.texts`, of a file's comment
 SPREADSHEET = "it is a spreadsheet. Export the sheet as CSV, and open that."
 CUT_SHORT = "it is damaged or cut short. Copy or export it again."
 
+_PRINTED = 500  # dots an inch; fewer describe a screen or a print, and no specimen
+
 Cicp = tuple[int, int, bool]  # H.273's codes for the primaries and the curve, and whether the range is full
 
 
@@ -76,6 +78,12 @@ class Metadata:
     gain_map: bytes | None = None  # an upright JPEG, which makes an HDR picture of this one
 
     @property
+    def voxel(self) -> tuple[float | None, float | None, float | None]:
+        """Its depth, height and width in micrometres, where the file states them."""
+        x, y = (25400 / dpi if dpi > _PRINTED else None for dpi in self.dpi or (0, 0))
+        return self.plane_spacing, y, x
+
+    @property
     def comment(self) -> str:
         return "\n".join(text for keyword, text in self.texts if keyword == COMMENT)
 
@@ -107,6 +115,11 @@ class Picture:
     @property
     def colour(self) -> bool:
         return self.pixels.ndim == 3
+
+    @property
+    def channel_count(self) -> int:
+        """Along the axis C, or else R, G and B."""
+        return self.data.shape[self.axes.index("C")] if "C" in self.axes else 3 if self.colour else 1
 
     @property
     def plane_count(self) -> int:

@@ -11,8 +11,10 @@ from types import ModuleType
 
 import numpy as np
 
+from deblur_core.blur.psf import normalise_psf
 from deblur_core.errors import DeblurError, describe
 from deblur_core.io.complaints import as_notes, import_format, listening
+from deblur_core.io.measured_psf import suited
 from deblur_core.io.picture import CUT_SHORT, SPREADSHEET, ArrayInfo, Picture, opaque
 from deblur_core.io.psf_grids import read_grid
 from deblur_core.numerics.arrays import Array
@@ -163,18 +165,40 @@ def read_psf(source: Source, image: Picture | None = None) -> Array:
     A file that holds a blur that varies gives its grid, of shape (rows, columns, h, w).
 
     Args:
-        image: The picture that it is for. A FITS PSF that states no row order takes a FITS image's.
+        image: The picture that it is for. A FITS PSF that states no row order takes a FITS image's. A measured
+            PSF loses its camera's offset, and is brought to the picture's voxel size and depth.
     """
     return read_noted_psf(source, image)[0]
 
 
 def read_noted_psf(source: Source, image: Picture | None = None) -> tuple[Array, tuple[str, ...]]:
     """`read_psf`, with what the user should know about how the file was read."""
+    psfs, notes = read_psfs(source, image)
+    return (psfs[0] if len(psfs) == 1 else np.mean([normalise_psf(psf) for psf in psfs], axis=0)), notes
+
+
+def read_psfs(source: Source, image: Picture | None, as_it_is: bool = False) -> tuple[list[Array], tuple[str, ...]]:
+    """`read_noted_psf`, but with one PSF for each of the image's channels if the file has as many."""
     if (grid := read_psf_grid(source)) is not None:
-        return grid, ()
+        return [grid], ()
     picture = read_image(source)
     notes = tuple(f"PSF: {note}" for note in picture.notes)
-    return as_psf(picture, image is not None and is_top_down_fits(image)), notes
+    if image is None or as_it_is:
+        return [as_psf(picture, image is not None and is_top_down_fits(image))], notes
+    psfs, changes = psfs_suiting(picture, image)
+    return psfs, (*notes, *changes)
+
+
+def psfs_suiting(picture: Picture, image: Picture) -> tuple[list[Array], list[str]]:
+    """The PSF that `picture` shows, or one for each channel, made to suit the `image`; and notes on how."""
+    colours = [replace(picture, pixels=picture.pixels[..., c], stack=None) for c in range(3)] if picture.colour else []
+    if picture.stack is not None:
+        colours = [replace(each, stack=picture.stack[..., c]) for c, each in enumerate(colours)]
+    light = as_psf(picture, top_down := is_top_down_fits(image))
+    if colours:
+        tinted = all(each.data.any() for each in colours)
+        light = np.stack([as_psf(each, top_down) if tinted else light for each in colours], axis=-1)
+    return suited(light, picture, image)
 
 
 def read_psf_grid(source: Source) -> Array | None:

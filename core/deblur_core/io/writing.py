@@ -14,9 +14,10 @@ from deblur_core.io.atomic import atomic_write, check_writable
 from deblur_core.io.complaints import as_notes, import_format, listening
 from deblur_core.io.depth import display_range, finite_extremes, quantise, reduce_to_8_bits
 from deblur_core.io.metadata.stale import refreshed
-from deblur_core.io.picture import Picture, check_shape, from_array, opaque
+from deblur_core.io.picture import Metadata, Picture, assemble, check_shape, from_array, opaque
 from deblur_core.io.psf_grids import write_grid
 from deblur_core.numerics.arrays import Array, as_float, as_real
+from deblur_core.numerics.rebinning import stacked
 
 Depth = Literal["8", "16", "float"]
 
@@ -123,6 +124,20 @@ def save_psf(path: Path, psf: Array) -> list[str]:
     if _format_for(path) in _DISPLAY_DEPTHS:
         odd = odd / odd.max()
     return save_picture(path, Picture(odd) if odd.ndim == 2 else Picture(odd[0], stack=odd, axes="Z"))
+
+
+def save_measured_psfs(path: Path, psfs: list[Array], source: Picture) -> list[str]:
+    """One PSF, or one for each channel of the picture that they were measured in, with its voxel size."""
+    data, axes = stacked(psfs), "CZ"[: psfs[0].ndim - 1]
+    if _format_for(path) == "text" and source.colour:  # a table has no colours
+        return [*save_psf(path, data.mean(axis=0)), "The PSFs of R, G and B were saved as their mean."]
+    data = data / data.max() if _format_for(path) in _DISPLAY_DEPTHS else data
+    if len(psfs) == 3 and "C" not in source.axes:
+        data, axes = np.moveaxis(data, 0, -1), axes[1:] + "YXS"
+    else:
+        axes += "YX"
+    scale = Metadata(dpi=source.metadata.dpi, plane_spacing=source.metadata.plane_spacing)
+    return save_picture(path, assemble(data, axes, scale))
 
 
 def _straight_alpha(picture: Picture, alpha: Array) -> Picture:

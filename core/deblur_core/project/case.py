@@ -1,6 +1,7 @@
 """What is restored, and the record of one restoration."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,16 +11,18 @@ from pydantic_core import to_json
 
 from deblur_core import metrics
 from deblur_core.blur.boundary import Boundary
-from deblur_core.blur.grid import is_grid, psf_within
+from deblur_core.blur.grid import is_grid, normalised, psf_within
 from deblur_core.blur.operator import Matrix
 from deblur_core.blur.simulation import Degraded, add_noise, degrade
 from deblur_core.capture.capture import Capture
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.blind import estimate_picture
 from deblur_core.estimate.estimate import Estimate, Verdict
+from deblur_core.estimate.optics import MICROSCOPES, is_volume
 from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Array, Window, float_type, white_level
 from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.channels import Channels, from_optics
 from deblur_core.project.paper import Published, fit_rmse
 from deblur_core.project.stacks import parts_of, restore_stack
 from deblur_core.project.subject_runs import region_of, restore_subjects
@@ -32,6 +35,10 @@ from deblur_core.run.stopping import CANCELLED
 
 UNFINISHED = "unfinished"  # the stop reason of a run that was saved in a project while in progress
 LEFT_AS_IT_IS = "left as it is"
+_DEPTH_NOT_STATED = (
+    "The file does not say that its planes are depth, so each is a picture of its own, with the middle one's blur. "
+    "For a microscope's stack, choose the PSF model widefield or confocal, or give a measured 3-D PSF."
+)
 
 _captures: WeakKeyDictionary[Picture, Capture] = WeakKeyDictionary()
 
@@ -47,6 +54,7 @@ class Case:
         source, psf_source, truth_source: The files, as the command line would name them.
         noiseless: Of a simulated picture, what it was before the noise was added.
         subjects: If there are any, only they are restored, each with its own blur, and `psf` is not used.
+        channels: A PSF for each channel. They count only while `psf` is their mean, so a new `psf` replaces them.
     """
 
     picture: Picture
@@ -58,6 +66,7 @@ class Case:
     truth_source: str = ""
     noiseless: Array | None = None
     subjects: tuple[Subject, ...] = ()
+    channels: Channels | None = None
 
     def __post_init__(self) -> None:
         for subject in self.subjects:
@@ -75,6 +84,11 @@ class Case:
         if self.psf is None:
             raise DeblurError("The blur is not known yet. Estimate it, or choose a model.")
         return self.psf
+
+    @property
+    def channel_psfs(self) -> Array | None:
+        """With the channels on the first axis. None if they share one PSF."""
+        return self.channels.each if self.channels and self.channels.mean is self.psf else None
 
     @property
     def psfs(self) -> list[Array | None]:
@@ -110,7 +124,11 @@ class Case:
                 return data
             return self.picture.with_data(data).plane(index).pixels
 
-        return replace(self, picture=self.picture.plane(index), truth=cut(self.truth), noiseless=cut(self.noiseless))
+        case = replace(self, picture=self.picture.plane(index), truth=cut(self.truth), noiseless=cut(self.noiseless))
+        if self.channel_psfs is None or "C" not in self.picture.axes:
+            return case
+        at = np.unravel_index(index, self.picture.data.shape[: len(self.picture.axes)])
+        return replace(case, psf=self.channel_psfs[at[self.picture.axes.index("C")]])
 
     def part(self, region: Window, plane: int = 0) -> "Case":
         """A region of one plane, or of the whole depth if the PSF is 3-D."""
@@ -122,14 +140,28 @@ class Case:
         if part.stack is None:
             _captures[part] = whole.capture.part(region)
         truth, noiseless = (None if data is None else data[at] for data in (whole.truth, whole.noiseless))
-        psf = None if self.psf is None else psf_within(self.psf, picture.pixels.shape, region)
+        psf = None if whole.psf is None else psf_within(whole.psf, picture.pixels.shape, region)
         subjects = tuple(subject.part(region) for subject in self.subjects)
-        return Case(part, psf, truth, self.spec, noiseless=noiseless, subjects=subjects)
+        return Case(part, psf, truth, self.spec, noiseless=noiseless, subjects=subjects, channels=whole.channels)
 
     def with_estimate(self, estimate: Estimate) -> "Case":
         return replace(self, psf=estimate.psf, spec=estimate.spec, psf_source="" if estimate.stars else "auto")
 
+    def with_psfs(self, psfs: Sequence[Array], source: str = "") -> "Case":
+        """One PSF, or one for each channel."""
+        if len(psfs) == 1:
+            return replace(self, psf=normalised(psfs[0]), spec=None, psf_source=source, channels=None)
+        channels = Channels.of(psfs)
+        return replace(self, psf=channels.mean, spec=None, psf_source=source, channels=channels)
+
+    def with_optics(self, given: PsfSpec | None = None) -> "Case":
+        """A microscope's PSF, from what is `given` and what the file states. May raise `OpticsNeeded`."""
+        psfs, spec = from_optics(self.picture, given)
+        return replace(self.with_psfs(psfs), spec=spec)
+
     def with_spec(self, spec: PsfSpec) -> "Case":
+        if spec.model in MICROSCOPES:
+            return self.with_optics(spec)
         return replace(self, psf=spec.for_picture(self.picture.pixels.shape).render(), spec=spec, psf_source="")
 
     def with_subject(self, index: int, subject: Subject | None) -> "Case":
@@ -191,7 +223,9 @@ class Run:
         picture = self.case.picture
         region = next(filter(None, map(region_of, self.case.subjects)), ())
         data = picture.data[(*[slice(None)] * len(picture.axes), *region)]
-        first = data[parts_of(picture, self.case.axes == 3 and "Z" in picture.axes)[0]]
+        first = data[
+            parts_of(picture, self.case.axes == 3 and "Z" in picture.axes, self.case.channel_psfs is not None)[0]
+        ]
         return (self.result.settings.noise_sigma or 0) * math.sqrt(first.size)
 
     @property
@@ -280,19 +314,23 @@ def execute(task: Task, on_step: OnStep | None = None) -> Run:
     if case.subjects:
         case, messages, verdict = _with_subjects_estimated(case)
         notes = (*messages, *notes)
+    elif case.psf is None and is_volume(case.picture):
+        case, verdict = case.with_optics(), "found"
+        notes = (f"The PSF is from the optics that the file states: {case.spec}.", *notes)
     elif case.psf is None:
         estimate = estimate_picture(case.capture)
+        notes = (_DEPTH_NOT_STATED, *notes) if "Z" in case.picture.axes else notes
         case, notes, verdict = case.with_estimate(estimate), (estimate.message, *notes), estimate.verdict
     if case.is_best_left:
         result = _unchanged(case.picture.data, settings)
     elif case.subjects:
         restored = restore_subjects(case.picture, case.capture, case.subjects, settings, on_step)
         result = restored or _unchanged(case.picture.data, settings)
-    elif case.picture.stack is None:
+    elif case.picture.stack is None and case.channel_psfs is None:
         psf: Any = Matrix(case.known_psf) if case.picture.pixels.ndim == 1 < case.known_psf.ndim else case.psf
         result = restore(case.capture, psf, truth=case.truth, on_step=on_step, **dict(settings))
     else:
-        result = restore_stack(case.picture, case.known_psf, case.truth, settings, on_step)
+        result = restore_stack(case.picture, case.known_psf, case.truth, settings, on_step, case.channel_psfs)
     result = replace(result, notes=(*notes, *result.notes))
     scores = score(case, result.image)
     if task.paper and task.paper.score == "rmse":

@@ -17,6 +17,7 @@ from deblur_core.io.reading import reading
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Run
+from deblur_core.project.channels import Channels
 from deblur_core.project.paper import Published
 from deblur_core.project.records import Point, Viewpoint
 from deblur_core.project.subjects import Subject
@@ -67,6 +68,7 @@ class _Case(_Record):
     sources: tuple[str, str, str]
     noiseless: int | None = None
     subjects: tuple[_Subject, ...] = ()
+    channel_psfs: int | None = None
 
 
 class _Run(_Record):
@@ -124,6 +126,7 @@ def save_project(path: Path, project: Project) -> None:
             sources=(_encodable(case.source), _encodable(case.psf_source), _encodable(case.truth_source)),
             noiseless=_number(case.noiseless, arrays),
             subjects=tuple(map(subject_record, case.subjects)),
+            channel_psfs=_number(case.channel_psfs, arrays),
         )
 
     runs = [
@@ -235,7 +238,11 @@ def load_project(path: Path) -> Project:
         def case(record: _Case) -> Case:
             psf, truth, noiseless = map(array, (record.psf, record.truth, record.noiseless))
             subjects = tuple(Subject(array(s.mask), array(s.psf), s.spec, *s.sources) for s in record.subjects)
-            return Case(pictures[record.picture], psf, truth, record.spec, *record.sources, noiseless, subjects)
+            picture, each = pictures[record.picture], array(record.channel_psfs)
+            fits = each is None or each.shape == (picture.channel_count, *np.shape(psf))
+            _require(fits, "its PSFs do not fit its channels")
+            channels = None if each is None else Channels(each, psf)
+            return Case(picture, psf, truth, record.spec, *record.sources, noiseless, subjects, channels)
 
         def run(record: _Run) -> Run:
             result = Result(

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from deblur_core.blur.grid import normalised
 from deblur_core.control import report
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import read_image, read_noted_psf
+from deblur_core.io.reading import read_image, read_psfs
 from deblur_core.io.samples import read_sample
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
@@ -28,11 +27,11 @@ def read_truth(source: str, picture: Picture) -> Array:
 def open_case(source: str, psf: str | None = None, truth: str | None = None) -> Case:
     report("Opening")
     picture = read_image(source)
-    kernel = None
-    if psf:
-        values, notes = read_noted_psf(psf, picture)
-        kernel, picture = normalised(values), replace(picture, notes=(*picture.notes, *notes))
-    return Case(picture, kernel, read_truth(truth, picture) if truth else None, None, source, psf or "", truth or "")
+    case = Case(picture, None, read_truth(truth, picture) if truth else None, None, source, "", truth or "")
+    if not psf:
+        return case
+    psfs, notes = read_psfs(psf, picture)
+    return replace(case.with_psfs(psfs, psf), picture=replace(picture, notes=(*picture.notes, *notes)))
 
 
 def degraded(sharp: Picture, like: Case, **options: Any) -> Case:

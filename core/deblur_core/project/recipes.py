@@ -68,7 +68,7 @@ def as_command(run: Run) -> str:
 
 
 def as_python(run: Run) -> str:
-    if run.case.subjects:  # which `restore` knows nothing of
+    if run.case.subjects or run.case.channel_psfs is not None:  # which `restore` knows nothing of
         return f"import subprocess\n\n{_placeholder_notes(run, '#')}subprocess.run({_words(run)!r}, check=True)\n"
     (image, psf), spec, varies = _sources(run), run.case.spec, is_grid(run.case.psf)
     if spec and varies:

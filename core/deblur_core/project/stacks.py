@@ -15,24 +15,30 @@ from deblur_core.run.settings import Settings
 from deblur_core.run.stopping import CANCELLED
 
 
-def parts_of(picture: Picture, volumes: bool) -> list[tuple[Any, ...]]:
+def parts_of(picture: Picture, volumes: bool, by_channel: bool = False) -> list[tuple[Any, ...]]:
     """Indices of the planes, or of the grey volumes along Z, that are restored one at a time."""
     leading = picture.data.shape[: len(picture.axes)]
+    channels = [(..., c) for c in range(3)] if picture.colour and (volumes or by_channel) else [()]
     if not volumes:
-        return list(np.ndindex(leading))
+        return [(*at, *channel) for at in np.ndindex(leading) for channel in channels]
     if "Z" not in picture.axes:
         raise DeblurError(f"A 3-D PSF needs a stack in depth (Z), and this one's axes are {picture.axes}.")
     depth = picture.axes.index("Z")
-    channels = [(..., c) for c in range(3)] if picture.colour else [()]
     others = np.ndindex(leading[:depth] + leading[depth + 1 :])
     return [(*at[:depth], slice(None), *at[depth:], *channel) for at in others for channel in channels]
 
 
 def restore_stack(
-    picture: Picture, psf: Array, truth: Array | None, settings: Settings, on_step: OnStep | None
+    picture: Picture,
+    psf: Array,
+    truth: Array | None,
+    settings: Settings,
+    on_step: OnStep | None,
+    channel_psfs: Array | None = None,
 ) -> Result:
+    """Any `channel_psfs` take the place of `psf`."""
     data = picture.data
-    parts = parts_of(picture, psf.ndim == 3)
+    parts = parts_of(picture, psf.ndim == 3, channel_psfs is not None)
     if truth is not None and truth.shape != data.shape:
         raise DeblurError(f"The true image has shape {truth.shape}, but the stack has {data.shape}.")
     if len(parts) == 1:
@@ -48,8 +54,11 @@ def restore_stack(
     for number, part in enumerate(parts):
         with stage(f"Restoring part {number + 1} of {len(parts)}", number / len(parts)):
             reference = None if truth is None else truth[part]
-            source = data[part] if psf.ndim == 3 else picture.plane(number)
-            result = restore(source, psf, truth=reference, on_step=show if on_step else None, **dict(settings))
+            source = data[part] if psf.ndim == 3 or Ellipsis in part else picture.plane(number)
+            own = (
+                psf if channel_psfs is None else channel_psfs[part[picture.axes.find("C")]]
+            )  # or else colour, the last
+            result = restore(source, own, truth=reference, on_step=show if on_step else None, **dict(settings))
         if result.iterations:
             restored[part] = result.image
         results.append(replace(result, image=restored))

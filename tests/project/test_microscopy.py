@@ -1,0 +1,91 @@
+"""Measured PSFs, channels and volumes, from the file to the result."""
+
+import numpy as np
+import pytest
+import tifffile
+from scipy import ndimage
+
+from deblur_core import DeblurError, Picture, make_psf, read_image, read_psf, write_image
+from deblur_core.estimate.beads import measure_channels
+from deblur_core.estimate.optics import OpticsNeeded
+from deblur_core.io.picture import from_array
+from deblur_core.io.reading import read_noted_psf, read_psfs
+from deblur_core.io.writing import save_measured_psfs
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case, Task, execute
+from deblur_core.project.file import Project, load_project, save_project
+from deblur_core.run.settings import Settings
+
+QUICK = Settings(solver="cgls", stop="none", max_iterations=3)
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def spot(shape, sigmas, off=0):
+    axes = np.ix_(*(np.arange(n) - n // 2 for n in shape))
+    light = np.exp(-sum(((a - off * (i == 0)) / s) ** 2 for i, (a, s) in enumerate(zip(axes, sigmas, strict=True))) / 2)
+    return light / light.sum()
+
+
+def saved(name, data, axes, pixel=0.1, spacing=0.3):
+    metadata = {"axes": axes, "unit": "um", "spacing": spacing}
+    tifffile.imwrite(name, np.float32(data), imagej=True, resolution=(1 / pixel,) * 2, metadata=metadata)
+    return read_image(name)
+
+
+def test_a_raw_bead_loses_its_offset_and_takes_the_stacks_voxels_focus_and_depth():
+    bead = 100 + 2e6 * spot((61, 31, 31), (2, 3, 3), off=0.4)
+    saved("psf.tif", np.random.default_rng(0).poisson(bead), "ZYX", pixel=0.05, spacing=0.15)
+    psf, notes = read_noted_psf("psf.tif", saved("stack.tif", np.zeros((6, 40, 40)), "ZYX"))
+    assert len(psf) == 11
+    assert np.abs(psf / psf.sum() - spot(psf.shape, (1.03, 1.52, 1.52))).sum() < 0.08
+    assert all(word in " ".join(notes) for word in ("offset", "focus", "pixel size", "plane spacing", "cut"))
+
+
+@pytest.mark.parametrize("spec", ["moffat:width=3,beta=1.2,size=15", "box:size=11", "inverse-quadratic", "airy"])
+def test_a_psfs_own_wings_are_no_offset(spec):
+    np.save("psf.npy", make_psf(spec))
+    np.testing.assert_array_equal(read_psf("psf.npy", Picture(np.zeros((40, 40)))), make_psf(spec))
+
+
+def test_each_channels_beads_give_its_own_psf_which_a_project_keeps(tmp_path):
+    beads = np.zeros((21, 40, 70))
+    beads[10, 20, [15, 35, 55]] = 1e5
+    sigmas = [(1.5, 1, 1), (2, 1.5, 1.5)]
+    stack = np.stack([ndimage.gaussian_filter(beads, each) for each in sigmas], axis=1)
+    picture = saved("beads.tif", stack + np.random.default_rng(0).normal(100, 1, stack.shape), "ZCYX")
+    save_measured_psfs(tmp_path / "psf.tif", [each.psf for each in measure_channels(picture)], picture)
+    case = Case(picture).with_psfs(read_psfs("psf.tif", picture)[0])
+    save_project(tmp_path / "a.deblur", Project(case))
+    case = load_project(tmp_path / "a.deblur").case
+    for psf, each in zip(case.channel_psfs, sigmas, strict=True):
+        assert np.abs(psf - spot(psf.shape, each)).sum() < 0.06
+    alone = execute(Task(Case(from_array(picture.stack[:, 1]), case.channel_psfs[1]), QUICK)).result.image
+    np.testing.assert_array_equal(execute(Task(case, QUICK)).result.image[:, 1], alone)
+    assert case.with_spec(PsfSpec.parse("box")).channel_psfs is None
+    with pytest.raises(DeblurError, match="2 channels and the picture has 1"):
+        read_psf("psf.tif", from_array(beads))
+
+
+def test_a_colour_psf_serves_each_of_r_g_and_b():
+    psfs = np.stack([spot((9, 9), (s, s)) for s in (0.8, 1.2, 1.6)], axis=-1)
+    write_image("psf.tif", psfs)
+    picture = Picture(np.random.default_rng(0).random((24, 24, 3)))
+    together = execute(Task(Case(picture).with_psfs(read_psfs("psf.tif", picture)[0]), QUICK)).result.image
+    blue = execute(Task(Case(Picture(picture.pixels[..., 2]), psfs[..., 2]), QUICK)).result.image
+    np.testing.assert_allclose(together[..., 2], blue, atol=1e-9)
+
+
+def test_a_stack_in_depth_is_restored_from_its_optics_or_asks_for_them():
+    case = Case(saved("a.tif", np.ones((4, 2, 12, 12)), "ZCYX"))
+    with pytest.raises(OpticsNeeded) as caught:
+        execute(Task(case, QUICK))
+    assert caught.value.missing == ("na", "wavelength")
+    channels = [{"EmissionWavelength": each} for each in (450, 650)]
+    picture = case.picture.with_metadata(channels=tuple(tuple(each.items()) for each in channels))
+    blue, red = Case(picture).with_spec(PsfSpec.parse("widefield:na=1.2")).channel_psfs
+    assert blue.shape == (7, 23, 23)
+    assert blue.max() > 1.5 * red.max()
