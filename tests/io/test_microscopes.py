@@ -7,6 +7,7 @@ import pytest
 from deblur_core import DeblurError, read_image
 from deblur_core.estimate.optics import is_volume, stated_optics
 
+pytestmark = pytest.mark.usefixtures("in_tmp")
 STACK = np.arange(5 * 2 * 6 * 7, dtype=np.uint16).reshape(5, 2, 6, 7)
 
 

@@ -9,6 +9,7 @@ from astropy.io import fits
 
 from deblur_core import DeblurError, read_image, write_image
 
+pytestmark = pytest.mark.usefixtures("in_tmp")
 COLOUR = np.arange(3 * 20 * 30).reshape(3, 20, 30)
 PACKERS = {"zlib": zlib.compress, "lz4hc": imagecodecs.lz4_encode, "zstd": imagecodecs.zstd_encode}
 

@@ -16,12 +16,8 @@ from deblur_core.project.case import Case, Task, execute
 from deblur_core.project.file import Project, load_project, save_project
 from deblur_core.run.settings import Settings
 
+pytestmark = pytest.mark.usefixtures("in_tmp")
 QUICK = Settings(solver="cgls", stop="none", max_iterations=3)
-
-
-@pytest.fixture(autouse=True)
-def _in_a_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def spot(shape, sigmas, off=0):

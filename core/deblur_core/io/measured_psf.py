@@ -72,10 +72,10 @@ def _in_focus(psf: Array, notes: list[str]) -> Array:
     """A bead seldom lies exactly in a plane, and the restored stack would be moved the other way."""
     from scipy.ndimage import shift
 
-    plane, *place = np.unravel_index(psf.argmax(), psf.shape)
+    plane, *place = map(int, np.unravel_index(psf.argmax(), psf.shape))
     if psf.ndim != 3 or not 0 < plane < len(psf) - 1:
         return psf
-    before, peak, after = psf[plane - 1 : plane + 2, *place]
+    before, peak, after = psf[plane - 1 : plane + 2, place[0], place[1]]
     if not (bend := before - 2 * peak + after) or min(before, after) <= 0:
         return psf
     off = float(plane + (before - after) / (2 * bend)) - len(psf) // 2

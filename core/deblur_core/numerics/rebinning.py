@@ -16,7 +16,7 @@ def rebinned(psf: Array, axis: int, factor: float) -> Array:
     half = math.ceil(centre * factor - 0.5)
     edges = np.clip((np.arange(-half, half + 2) - 0.5) / factor + centre, 0, n)
     light = np.insert(np.cumsum(psf, axis), 0, 0, axis)
-    return np.diff(PchipInterpolator(np.arange(n + 1), light, axis)(edges), axis=axis)
+    return np.asarray(np.diff(PchipInterpolator(np.arange(n + 1), light, axis)(edges), axis=axis))
 
 
 def resized_about_centre(psf: Array, shape: Shape) -> Array:

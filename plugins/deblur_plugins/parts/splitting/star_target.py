@@ -53,9 +53,9 @@ def with_points_redrawn(x: Array, sky: Array, sigma: float, size: float) -> Arra
     near, around = (side**2 * uniform_filter(light, side, mode="wrap") + sigma for side in (3, 7))
     point_like = np.interp(near / around, _COMPACT, (0, 1)) * (light > sigma)
     at = np.nonzero(point_like)
-    moved = excess[:, *at] * point_like[at]
+    moved = excess[:, at[0], at[1]] * point_like[at]
     rest = x.copy()
-    rest[:, *at] -= moved
+    rest[:, at[0], at[1]] -= moved
     drawn = softened(rest, size)
     offsets = np.arange(-(reach := int(np.ceil(1.7 * size)) + 1), reach + 1)
     profiles = []
