@@ -9,7 +9,7 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from deblur_core.doors.blurs import Estimate, Finder
+from deblur_core.doors.blurs import Estimate, Finder, may_be_a_volume
 from deblur_core.doors.files import Picture, Point, Project
 from deblur_core.doors.runs import Case, Run, Settings, Snapshots, Subject, same_blurs, with_estimates
 from deblur_core.doors.showing import Array, Cut, blur_in_words, most_informative_plane
@@ -29,6 +29,7 @@ class Document(QObject):
         sharp: The picture that the case was simulated from, if it was.
         iteration: The selected run's past iterate that is on show; None for its result.
         plane, cut: Which plane of a stack is on show, and how the stack is looked at.
+        in_depth: Whether a stack is taken for a volume, whose PSF comes from the optics and is not estimated.
         exported: Runs whose image has been saved.
         drafts: Runs of the Restore workspace, which its next result replaces.
         estimate: What finding the blur last gave, with its runners-up.
@@ -61,6 +62,7 @@ class Document(QObject):
         self.selected: Run | None = None
         self.iteration: int | None = None
         self.plane, self.cut = 0, Cut()
+        self.in_depth = False
         self.title = ""
         self.path: Path | None = None
         self.revision = self.saved_revision = 0
@@ -94,6 +96,7 @@ class Document(QObject):
         self.selected, self.iteration = next(reversed(self.runs), None), None
         picture = project.case.picture
         self.plane = most_informative_plane(picture.data, picture.colour)
+        self.in_depth = may_be_a_volume(picture)
         self.cut = Cut(composite="C" in picture.axes and not picture.colour)
         self.revision = self.saved_revision = self.revision + 1
         for signal in (
@@ -207,9 +210,17 @@ class Document(QObject):
         return next((each for each in self.estimates if self.blurred and _gave(each, self.blurred.psf)), None)
 
     @property
+    def needs_optics(self) -> bool:
+        return self.in_depth and self.case is not None and self.case.psf is None and not self.case.subjects
+
+    @property
     def about_the_blur(self) -> str:
+        if self.needs_optics:
+            return "Not known yet. Restore works it out from the microscope's optics."
         estimate = self.chosen_estimate
         words = estimate.message if estimate else blur_in_words(self.blurred) if self.blurred else ""
+        if self.blurred and self.blurred.channel_psfs is not None:
+            words += ". Each channel has its own."
         return words if self.subject_index is None else f"Subject {self.subject_index + 1}. {words}"
 
     def set_finder(self, finder: Finder) -> None:

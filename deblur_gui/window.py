@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from deblur_core.doors.blurs import OpticsNeeded
 from deblur_core.doors.files import FIRST_SAMPLE, warm_up
 from deblur_core.doors.methods import REGISTRY
 from deblur_core.doors.showing import voxel_size
@@ -373,7 +374,7 @@ class Window(QMainWindow):
         self.viewing.set_theme(name)
 
     def show_error(self, error: BaseException) -> None:
-        prompts.show_error(self, error)
+        self.blur.optics.ask() if isinstance(error, OpticsNeeded) else prompts.show_error(self, error)
 
     def _show_title(self) -> None:
         title = self.document.title.replace("[*]", "[*][*]")  # Qt's own mark for unsaved work

@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.doors.blurs import Finder, is_grid
+from deblur_core.doors.blurs import Channels, Finder, is_grid, is_volume
 from deblur_core.doors.files import Photo, Project, is_project, opening, save_picture, shed_results, split_source
 from deblur_core.doors.runs import Case, Task, checkpoint, describe, execute, stage
 from deblur_core.doors.showing import as_plane, thumbnail, usual_levels
@@ -39,6 +39,7 @@ class Album(QObject):
         self.current: Photo | None = None
         self.thumbnails: dict[Photo, QImage] = {}
         self._arriving: Photo | None = None
+        self._channels: Channels | None = None  # those of the blur that was last applied to all
         for lane in (self.lane, files.loading):
             lane.changed.connect(self.changed)
         files.chosen.connect(self.receive)
@@ -124,7 +125,7 @@ class Album(QObject):
 
     def show(self, photo: Photo) -> None:
         def load() -> None:
-            self._files.loading.start(lambda _: _opened(photo), partial(self._arrive, photo))
+            self._files.loading.start(lambda _: _opened(photo, self._channels), partial(self._arrive, photo))
 
         if photo is self.current:
             self._files.loading.abandon()
@@ -141,7 +142,7 @@ class Album(QObject):
         if self.current and self._live.busy:
             self.current.runs = [run for run in self.current.runs if run not in self._document.drafts]
             self.current.wanted = True
-        case = _opened(photo) if photo.case else case  # it may have been restored meanwhile
+        case = _opened(photo, self._channels) if photo.case else case  # it may have been restored meanwhile
         document, wanted, estimate = self._document, photo.wanted, photo.estimate
         self.current, self._arriving, photo.blur = None, photo, None
         document.replace(Project(case, photo.settings, photo.runs), photo.name, estimate=estimate)
@@ -173,7 +174,7 @@ class Album(QObject):
                 self.changed.emit()
                 if self.photos:
                     heir = self.photos[min(place, len(self.photos) - 1)]
-                    self._files.loading.start(lambda _: _opened(heir), partial(self._arrive, heir))
+                    self._files.loading.start(lambda _: _opened(heir, self._channels), partial(self._arrive, heir))
 
         if photo := self.current:
             self._files.when_discardable(close)
@@ -188,6 +189,7 @@ class Album(QObject):
             and case.psf_source != "auto"
             and document.chosen_estimate is None
         )
+        self._channels = case.channels if by_hand else self._channels
         for photo in (others := [photo for photo in self.photos if photo is not self.current]):
             photo.settings = document.settings if by_hand else document.settings.updated(psf_center=None)
             photo.blur = (case.known_psf, case.spec) if by_hand else photo.blur
@@ -203,7 +205,7 @@ class Album(QObject):
             self._live.when_done(lambda: self._work_through(self.photos, Path(name)))
 
     def _work_through(self, photos: Sequence[Photo], folder: Path | None) -> None:
-        finder = self._document.finder
+        finder, channels = self._document.finder, self._channels
         waiting = {photo: replace(photo) for photo in photos}
         for photo in photos:
             photo.fault = ""
@@ -214,7 +216,7 @@ class Album(QObject):
                 asked = waiting.pop(photo)
                 try:
                     with stage(f"Photo {number + 1} of {len(photos)}", number / len(photos)):
-                        made, remarks = _finished(asked, finder, folder)
+                        made, remarks = _finished(asked, finder, channels, folder)
                 except (DeblurError, MemoryError) as error:
                     job.post(partial(self._fail, photo, error))
                     remarks, failed = [describe(error)], failed + 1
@@ -239,16 +241,20 @@ class Album(QObject):
         self.changed.emit()
 
 
-def _opened(photo: Photo) -> Case:
-    """A model that varies across the frame is fitted to this photo's proportions."""
+def _opened(photo: Photo, channels: Channels | None) -> Case:
+    """A model that varies across the frame is fitted to this photo's proportions, and each channel gets its PSF."""
     case = photo.opened()
+    if photo.blur and channels and channels.mean is case.psf and len(channels.each) == case.picture.channel_count:
+        return replace(case, channels=channels)
     return case.with_spec(case.spec) if photo.blur and case.spec and is_grid(case.psf) else case
 
 
-def _finished(photo: Photo, finder: Finder, folder: Path | None) -> tuple[Photo, list[str]]:
+def _finished(photo: Photo, finder: Finder, channels: Channels | None, folder: Path | None) -> tuple[Photo, list[str]]:
     """A copy that is restored, and saved if there is a folder; and what the user should know."""
-    case, estimate, runs, remarks = _opened(photo), photo.estimate, photo.runs, []
-    if case.psf is None and not case.subjects:
+    case, estimate, runs, remarks = _opened(photo, channels), photo.estimate, photo.runs, []
+    if case.psf is None and is_volume(case.picture):
+        case = case.with_optics()
+    elif case.psf is None and not case.subjects:
         case = finder.applied(case, estimate := finder.find(case))
         remarks += [estimate.message] * (estimate.verdict != "found")
     sharpened = any(psf is None or psf.size > 1 for psf in case.psfs)

@@ -59,7 +59,7 @@ class Editing:
             own_plane = case.picture.stack is not None and run.case.picture.stack is None
             if own_plane or run.case.picture is case.picture:
                 blurred = replace(case, psf=run.case.psf, spec=run.case.spec, psf_source=run.case.psf_source)
-                document.set_case(replace(blurred, subjects=run.case.subjects))
+                document.set_case(replace(blurred, subjects=run.case.subjects, channels=run.case.channels))
             else:
                 document.set_case(run.case)
             document.set_settings(run.asked)

@@ -81,5 +81,5 @@ class PsfMap(QObject):
                 QRectF(-side / 2, -side / 2, side, side).contains(point - tile.pos())
                 and not self._canvas.panes[0].picking
             ):
-                PsfDialog(self._canvas.window(), placed.psf, f"The PSF at x {placed.x}, y {placed.y}").show()
+                PsfDialog(self._canvas.window(), [("", placed.psf)], f"The PSF at x {placed.x}, y {placed.y}").show()
                 return

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from PySide6.QtCore import QObject, Signal
 
 from deblur_core import DeblurError, Progress
-from deblur_core.doors.blurs import Estimate, Finder
+from deblur_core.doors.blurs import Estimate, Finder, is_volume
 from deblur_core.doors.methods import estimator_tasks
 from deblur_core.doors.runs import (
     Bookmark,
@@ -159,7 +159,7 @@ class Restoring(QObject):
                         case=with_estimates(task.case, found),
                         notes=tuple(each.message for each in found.values()),
                     )
-                elif not task.case.is_blur_known:
+                elif not (task.case.is_blur_known or (is_volume(task.case.picture) and not finder.name)):
                     if estimate is None:
                         estimate = finder.find(task.case, show=lambda k: job.publish(partial(self.psf_forming.emit, k)))
                         job.post(partial(self._adopt_estimate, task.case, estimate, finder.source))

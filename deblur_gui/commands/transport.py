@@ -74,6 +74,8 @@ class Transport:
             self._live.restore()
         elif document.case and document.case.is_best_left:
             document.told.emit(document.about_the_blur)
+        elif document.needs_optics and not document.finder.name:
+            self._blur.optics.find(then=self._restoring.restore, otherwise=self._restoring.restore)
         else:
             self._restoring.restore()
         self._viewer.canvas.setFocus()

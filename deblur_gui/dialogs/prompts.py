@@ -15,7 +15,7 @@ from deblur_core.doors.runs import describe
 Button = QMessageBox.StandardButton
 SAVE_IMAGE = Button.SaveAll  # a standard button under another name, so that it sits beside Save
 _PATTERNS = (
-    "png jpg jpeg tif tiff fits fit fts gz npy npz mat webp bmp gif pgm ppm pbm "
+    "png jpg jpeg tif tiff fits fit fts fz xisf czi nd2 lif gz npy npz mat webp bmp gif pgm ppm pbm "
     "heic heif avif dng cr2 cr3 nef arw raf orf rw2 csv txt"
 )
 OPENABLE = f"Images and projects (*{SUFFIX} {' '.join(f'*.{ending}' for ending in _PATTERNS.split())});;All files (*)"

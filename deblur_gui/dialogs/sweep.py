@@ -195,7 +195,7 @@ class SweepDialog(QDialog):
                 if run.case.is_best_left:
                     raise DeblurError("No blur was found, so there is nothing to sweep. Choose one in the Blur panel.")
                 if not known.is_blur_known:  # estimate once
-                    known = replace(case, psf=run.case.psf, subjects=run.case.subjects)
+                    known = replace(case, psf=run.case.psf, subjects=run.case.subjects, channels=run.case.channels)
                 _, levels = fitted("", run.result.image, case, look.levels)
                 picture = close_up(
                     as_plane(run.result.image, case.picture.colour, plane), levels, _THUMBNAIL, look.stretch

@@ -5,11 +5,12 @@ from PySide6.QtGui import QMouseEvent, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.doors.blurs import PsfSpec
+from deblur_core.doors.blurs import MICROSCOPES, PsfSpec
 from deblur_core.doors.methods import REGISTRY, parameters
 from deblur_core.doors.runs import automatic_psf_value
 from deblur_core.doors.showing import Array, extent, psf_overview, size_text
 from deblur_gui.commands.blur import BlurTools
+from deblur_gui.dialogs.optics import OPTICS
 from deblur_gui.document import RESTORE, Document
 from deblur_gui.form import Field, Form, split
 from deblur_gui.images import to_image
@@ -31,7 +32,7 @@ class _Thumbnail(QLabel):
 class BlurPanel(QWidget):
     def __init__(self, document: Document, tools: BlurTools, titled: bool = True) -> None:
         super().__init__(accessibleName="Blur")
-        self._document, self._tools = document, tools
+        self._document, self._tools, self._titled = document, tools, titled
         self.model = Choice("The kind of blur")
         self.model.activated.connect(self._choose)
         self.preview = configured(_Thumbnail(), alignment=Qt.AlignmentFlag.AlignCenter, accessibleName="The PSF")
@@ -45,6 +46,8 @@ class BlurPanel(QWidget):
         self.estimator = EstimatorPanel(document, tools)
         self.estimator_fold = Advanced("Estimator", self.estimator)
         self.estimate = button("Estimate", tools.estimate, "Find the blur from the picture itself.")
+        self.optics = button("Optics…", tools.optics.ask, "The objective, the wavelengths and the voxel size.")
+        self.optics.setVisible(False)
         self.measure, self.edit = button("Measure"), button("Edit")
 
         layout, top, beside = QVBoxLayout(self), QHBoxLayout(), QVBoxLayout()
@@ -56,7 +59,13 @@ class BlurPanel(QWidget):
         top.addWidget(self.preview, 0, Qt.AlignmentFlag.AlignTop)
         top.addLayout(beside, 1)
         layout.addLayout(top)
-        for widget in (self.form, self.advanced, row(self.estimate, self.measure, self.edit), self.estimator_fold):
+        for widget in (
+            self.form,
+            self.optics,
+            self.advanced,
+            row(self.estimate, self.measure, self.edit),
+            self.estimator_fold,
+        ):
             layout.addWidget(widget)
         for form in (self.form, self.more):
             form.edited.connect(self._set_parameter)
@@ -80,6 +89,9 @@ class BlurPanel(QWidget):
             self.model.add("From a file…", FILE)
         self.model.choose(entry.name if entry else AUTOMATIC if psf is None else MEASURED)
         basic, more = split(parameters(entry.plugin), entry.plugin.traits.basic) if entry else ([], [])
+        if entry and entry.name in MICROSCOPES:  # its dialog has most of them, and a wavelength for each channel
+            basic, more = [], [p for p in (*basic, *more) if p.name not in OPTICS]
+        self.optics.setVisible(self._titled and entry is not None and entry.name in MICROSCOPES)
         self.form.show_values(basic, spec.params if spec else {}, sliders=True)
         self.more.show_values(more, spec.params if spec else {})
         for form in (self.form, self.more):
@@ -113,6 +125,8 @@ class BlurPanel(QWidget):
             self._document.set_blur(replace(case, psf=None, spec=None, psf_source=""))
         elif chosen == FILE:
             self._tools.load()
+        elif chosen in MICROSCOPES:
+            self._tools.optics.ask(chosen)
         elif isinstance(chosen, str) and not (case and case.spec and case.spec.model == chosen):
             self._use(PsfSpec(model=chosen))
         self.refresh()
@@ -126,7 +140,9 @@ class BlurPanel(QWidget):
         field.start_from(automatic_psf_value(case.spec, name) if case and case.spec else None)
 
     def _use(self, spec: PsfSpec, gesture: object = None) -> None:
-        if case := self._document.blurred:
+        if spec.model in MICROSCOPES:  # which can take seconds
+            self._tools.optics.use(spec)
+        elif case := self._document.blurred:
             try:
                 self._document.set_blur(case.with_spec(spec), gesture)
             except DeblurError as error:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
-from deblur_core.doors.blurs import is_grid
+from deblur_core.doors.blurs import MICROSCOPES, is_grid
 from deblur_core.doors.methods import DEFAULT_SOLVER, parameters, plugin_title, usable_entry
 from deblur_core.doors.runs import Settings
 from deblur_gui.commands.album import Album
@@ -43,6 +43,7 @@ class RestorePanel(QWidget):
         self.doubt.setObjectName("warning")
         self.candidates, self.blur = candidates, BlurPanel(document, blur, titled=False)
         self.psf_map, self.subjects = QCheckBox("Show it over the picture"), subjects
+        self.optics = button("Optics…", blur.optics.ask, "The objective, the wavelengths and the voxel size.")
         self.adjust = Advanced("Adjust", self.blur)
         self.form, self.method = Form(), plain_label(wrap=True, muted=True)
         self.notes = plain_label(wrap=True, muted=True)
@@ -60,7 +61,7 @@ class RestorePanel(QWidget):
         self._sections = configured(QVBoxLayout(sections), spacing=18)
         self._sections.setContentsMargins(_MARGIN, _MARGIN, _MARGIN, 0)
         self._sections.addStretch()
-        self.add_section("Blur", self.about, self.doubt, candidates, self.psf_map, self.adjust)
+        self.add_section("Blur", self.about, self.doubt, candidates, self.psf_map, self.optics, self.adjust)
         self.add_section("Sharpening", self.method, self.form, self.default, self._details)
         self._stars, self.star_form, self.star_figures = stars, Form(), StarFigures(stars)
         self._star_section = self.add_section("Stars", self.star_form, self.star_figures)
@@ -131,6 +132,7 @@ class RestorePanel(QWidget):
         self._star_section.setVisible(self._stars.matter)
         case = document.case
         self.psf_map.setVisible(case is not None and any(map(is_grid, case.psfs)))
+        self.optics.setVisible(document.in_depth or bool(case and case.spec and case.spec.model in MICROSCOPES))
         is_photo = case is not None and case.axes == 2 and case.picture.stack is None and not self._stars.present
         self._subject_section.setVisible(is_photo or document.subject is not None)
         self._photos.setVisible(len(self._album.photos) > 1)

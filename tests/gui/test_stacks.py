@@ -3,9 +3,15 @@
 import numpy as np
 import pytest
 import tifffile
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 from scipy.ndimage import gaussian_filter
 
+from deblur_core import Picture, make_psf
+from deblur_core.estimate.estimate import Estimate
+from deblur_core.project import finding
+from deblur_core.project.case import Case
+from deblur_gui.dialogs.optics import OpticsDialog
+from deblur_gui.dialogs.psf import PsfDialog
 from deblur_gui.images import to_array
 
 CHANNELS = {"Name": ["DAPI", "mCherry"], "EmissionWavelength": [461, 610]}
@@ -61,3 +67,79 @@ def test_side_views_and_projections_keep_proportions_and_read_out_micrometres(ce
     cells.trigger("Estimate from a region")
     np.testing.assert_array_equal(shown(cells), volume.max(axis=0))
     assert (planes.sides["XY"].isChecked(), cells.window.picker.active) == (True, True)
+
+
+def quickly(app):
+    app.document.set_workspace("Compare")
+    app.document.set_settings(app.document.settings.updated(solver="cgls", stop="none", max_iterations=2))
+
+
+def test_restore_asks_for_what_the_file_does_not_state_and_keeps_it_through_a_refusal(cells):
+    quickly(cells)
+    cells.do("Restore workspace")
+    cells.click(cells.window.restore_panel.restore)
+    dialog = cells.dialog(OpticsDialog)
+    texts = [box.text() for box in (*dialog.numbers.values(), *dialog.wavelengths)]
+    assert texts == ["", "", "", "100", "300", "461", "610"]
+    cells.accept(dialog)
+    assert "NA: give a number" in dialog.fault.text()
+    for box, text in (
+        (dialog.numbers["na"], "1.4"),
+        (dialog.numbers["immersion"], "1"),
+        (dialog.wavelengths[1], "670"),
+    ):
+        box.setText(text)
+    cells.accept(dialog)
+    assert "needs an immersion of a higher index" in dialog.fault.text()
+    dialog.numbers["immersion"].setText("1,515")
+    cells.accept(dialog)
+    case = cells.document.selected.case
+    assert (case.axes, case.spec.params["na"], case.spec.params["pixel"]) == (3, 1.4, 100)
+    assert case.channel_psfs[0].max() > 1.5 * case.channel_psfs[1].max()
+    cells.click(cells.window.restore_panel.optics)
+    again = cells.dialog(OpticsDialog)
+    assert (again.numbers["na"].text(), again.wavelengths[1].text()) == ("1.4", "670")
+    again.reject()
+    cells.do("Undo blur change")
+    assert (cells.document.case.psf, cells.document.runs) == (None, [])
+
+
+def test_bare_planes_are_asked_about_and_may_be_separate_pictures(app, monkeypatch):
+    monkeypatch.setattr(finding, "estimate_picture", lambda *_: Estimate(make_psf("box"), "A box."))
+    stack = np.random.default_rng(0).random((3, 20, 20))
+    app.window.files.show_case(Case(Picture(stack[0], stack=stack, axes="Z")), "Planes")
+    quickly(app)
+    app.click(app.window.restore_button)
+    app.click(app.dialog(OpticsDialog).instead["Treat planes separately"])
+    app.settle()
+    assert app.document.selected.case.axes == 2
+
+
+def test_each_channel_takes_its_psf_from_beads_or_a_file_and_keeps_it_through_edits(cells, tmp_path):
+    beads = np.zeros((15, 30, 60))
+    beads[7, 15, [15, 45]] = 1e5
+    beads = np.stack([gaussian_filter(beads, sigma) for sigma in (1, 1.5)], axis=1)
+    beads += np.random.default_rng(0).normal(100, 1, beads.shape)
+    tifffile.imwrite(tmp_path / "beads.tif", np.float32(beads), imagej=True, metadata={"axes": "ZCYX"})
+    quickly(cells)
+    cells.pick_file(tmp_path / "beads.tif")
+    cells.do("From a file of beads")
+    narrow, wide = cells.document.case.channel_psfs
+    assert narrow.max() / wide.max() == pytest.approx(1.5**3, rel=0.1)
+    np.save(tmp_path / "red.npy", np.pad(np.ones((1, 1, 2)), [(1, 1), (2, 2), (2, 1)]))
+    cells.pick_file(tmp_path / "red.npy")
+    cells.action("One channel from a file").menu().aboutToShow.emit()
+    cells.do("mCherry")
+    cells.do("Flip top to bottom")
+    assert [psf.max() for psf in cells.document.case.channel_psfs] == pytest.approx([narrow.max(), 0.5], rel=1e-3)
+    cells.do("Enlarge")
+    dialog = cells.dialog(PsfDialog)
+    assert len(dialog.pictures) == 4
+    dialog.close()
+
+
+def test_the_open_dialog_lists_telescopes_and_microscopes_formats(app, monkeypatch):
+    asked = []
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *arguments: (asked.extend(arguments[3].split()), ""))
+    app.do("Open")
+    assert {"*.xisf", "*.czi", "*.nd2", "*.lif"} <= set(asked)

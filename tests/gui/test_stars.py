@@ -45,6 +45,8 @@ def test_a_frame_opens_stretched_with_a_histogram_and_a_photo_after_it_does_not(
     window.files.show_case(Case(Picture(np.uint8(255 * scene(64))).with_metadata(dpi=(1200, 1200))), "photo.jpg")
     sky.settle()
     clutter = levels, window.viewer.planes, window.statusBar(), window.restore_panel.star_figures
+    clutter += window.restore_panel.star_form, window.restore_panel.optics
+    assert "star_size" not in {*window.restore_panel.form.fields, *window.method_panel.form.fields}
     assert [part for part in (*clutter, window.restore_panel.psf_map) if part.isVisible()] == []
     assert (levels.look.levels, levels.look.stretch) == ((0, 255), "linear")
 
@@ -55,5 +57,11 @@ def test_the_stars_are_measured_before_and_after(sky):
     assert (float(elongation), after) == (pytest.approx(SIGMAS[1] / SIGMAS[0], abs=0.02), "–")
     sky.do("Restore")
     assert float(figures(sky)[0][1]) < 0.85 * float(fwhm)
+    size = sky.window.restore_panel.star_form.fields["star_size"]
+    sky.tick(size.auto)
+    sky.type_into(size.editor, "3.2")
+    sky.settle()
+    assert float(figures(sky)[0][1]) == pytest.approx(3.2, rel=0.08)
+    sky.document.undo.setIndex(1)
     sky.do("Undo blur change")
     assert figures(sky)[0] == [fwhm, "–"]

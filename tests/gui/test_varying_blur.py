@@ -46,7 +46,7 @@ def test_the_psfs_are_drawn_where_they_apply_and_a_click_enlarges_one(turned):
     corner = next(iter(tiles.values()))
     turned.click_picture(corner.x, corner.y)
     dialog = turned.dialog(PsfDialog)
-    large = to_array(dialog.pictures[""].pixmap().toImage())
+    large = to_array(dialog.pictures[0].pixmap().toImage())
     assert dialog.windowTitle() == f"The PSF at x {corner.x}, y {corner.y}"
     assert np.trace(large[::-1]) > 2 * np.trace(large)  # at the top left, the streak rises to the right
     dialog.close()

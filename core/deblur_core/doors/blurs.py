@@ -11,12 +11,15 @@ from deblur_core.estimate.estimate import Estimate
 from deblur_core.estimate.optics import MICROSCOPES, OpticsNeeded, completed_optics, is_volume, stated_optics
 from deblur_core.estimate.star_shapes import StarShape, star_shape
 from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.channels import Channels
 from deblur_core.project.finding import Finder
+from deblur_core.project.microscope import may_be_a_volume, psfs_from_beads, stated_wavelengths, with_given_optics
 
 __all__ = [
     "BOUNDARIES",
     "MICROSCOPES",
     "NOISES",
+    "Channels",
     "Estimate",
     "Finder",
     "OpticsNeeded",
@@ -28,12 +31,16 @@ __all__ = [
     "estimate_from_stars",
     "is_grid",
     "is_volume",
+    "may_be_a_volume",
     "measure_channels",
     "middle_psf",
     "node_positions",
     "normalise_psf",
     "normalised",
     "psf_at",
+    "psfs_from_beads",
     "star_shape",
     "stated_optics",
+    "stated_wavelengths",
+    "with_given_optics",
 ]

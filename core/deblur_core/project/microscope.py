@@ -1,0 +1,54 @@
+"""A microscope's PSFs from what a user adds to the file: the optics, or a stack of beads."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from deblur_core.errors import DeblurError
+from deblur_core.estimate.beads import measure_channels
+from deblur_core.estimate.optics import is_volume, stated_optics
+from deblur_core.io.picture import Picture, assemble
+from deblur_core.io.reading import psfs_suiting, read_image
+from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Case
+
+
+def may_be_a_volume(picture: Picture) -> bool:
+    """Many microscopes write bare grey planes. Colour ones are likelier a burst, and FITS cubes a spectrum."""
+    return is_volume(picture) or ("Z" in picture.axes and not (picture.colour or picture.metadata.fits_header))
+
+
+def stated_wavelengths(picture: Picture) -> list[float | None]:
+    """One for each channel."""
+    count = picture.channel_count if "C" in picture.axes else 1
+    return [stated_optics(picture, channel).params.get("wavelength") for channel in range(count)]
+
+
+def with_given_optics(case: Case, spec: PsfSpec, wavelengths: Sequence[float]) -> Case:
+    """A model holds one wavelength, so several go into the picture's metadata, and are saved with the result."""
+    if len(wavelengths) == 1:
+        return case.with_optics(spec.updated({"wavelength": wavelengths[0]}))
+    picture = case.picture
+    if list(wavelengths) != stated_wavelengths(picture):
+        stated = [*picture.metadata.channels, *[()] * len(wavelengths)]
+        given = ({"EmissionWavelength": f"{each:g}", "EmissionWavelengthUnit": "nm"} for each in wavelengths)
+        channels = tuple(tuple((dict(old) | new).items()) for old, new in zip(stated, given, strict=False))
+        case = replace(case, picture=picture.with_metadata(channels=channels))
+    return case.with_optics(spec.updated({"wavelength": None}))
+
+
+def psfs_from_beads(source: str, picture: Picture) -> tuple[list[Array], list[str]]:
+    """One PSF, or one for each channel, measured in another file and made to suit `picture`; and notes."""
+    beads = read_image(source)
+    if beads.channel_count not in (1, picture.channel_count):
+        raise DeblurError(
+            f"The beads have {beads.channel_count} channels and the picture has {picture.channel_count}. "
+            "Give beads with one channel, or with as many."
+        )
+    psfs, notes = [], []
+    for found in measure_channels(beads):
+        measured = assemble(found.psf, "ZYX"[-found.psf.ndim :], beads.metadata)
+        suited, changes = psfs_suiting(measured, picture)
+        psfs.append(suited[0])
+        notes += [found.message, *changes]
+    return psfs, list(dict.fromkeys(notes))
