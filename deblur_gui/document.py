@@ -12,7 +12,7 @@ from PySide6.QtGui import QUndoStack
 from deblur_core.doors.blurs import Estimate, Finder, may_be_a_volume
 from deblur_core.doors.files import Picture, Point, Project
 from deblur_core.doors.runs import Case, Run, Settings, Snapshots, Subject, same_blurs, with_estimates
-from deblur_core.doors.showing import Array, Cut, blur_in_words, most_informative_plane
+from deblur_core.doors.showing import Array, Cut, blur_in_words, most_informative_plane, optics_in_words
 from deblur_gui.undo import BlurChange, Crop, Deletion, SettingsChange
 
 RESTORE, COMPARE = "Restore", "Compare"
@@ -218,9 +218,11 @@ class Document(QObject):
         if self.needs_optics:
             return "Not known yet. Restore works it out from the microscope's optics."
         estimate = self.chosen_estimate
-        words = estimate.message if estimate else blur_in_words(self.blurred) if self.blurred else ""
-        if self.blurred and self.blurred.channel_psfs is not None:
-            words += ". Each channel has its own."
+        if (case := self.blurred) is None:
+            return ""
+        words = estimate.message if estimate else optics_in_words(case) or blur_in_words(case)
+        if case.channel_psfs is not None:
+            words += ". Each channel has its own PSF."
         return words if self.subject_index is None else f"Subject {self.subject_index + 1}. {words}"
 
     def set_finder(self, finder: Finder) -> None:

@@ -309,7 +309,8 @@ class Window(QMainWindow):
             signal.connect(self._show_title)
         self.viewer.canvas.hovered.connect(self.readout.setText)
         timeline.keep.clicked.connect(self.restoring.keep_iterate)
-        self.stars.changed.connect(self._show_readout)
+        for signal in (self.stars.changed, document.case_changed):
+            signal.connect(self._show_readout)
         self.viewer.planes.all_planes.toggled.connect(lambda on: setattr(self.restoring, "all_planes", on))
         self.restoring.psf_forming.connect(self.blur.forming)
         self.restoring.lane.changed.connect(self.blur_panel.refresh)

@@ -56,7 +56,8 @@ class Cropping(QObject):
 
     def _begin(self) -> None:
         self._picker.cancel()
-        self._document.set_cut(Cut())  # which is on show at once, so that the box can be fitted to it
+        if self._document.cut.side != "XY":
+            self._document.set_cut(Cut())  # which is on show at once, so that the box can be fitted to it
         seen = self._canvas.area.intersected(bounds := self._canvas.bounds) or bounds
         across, down = round(_INSET * seen.width()), round(_INSET * seen.height())
         self._banner.tell("Drag the box's edges round the part to keep.", "Crop")

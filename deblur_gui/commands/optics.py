@@ -87,8 +87,11 @@ class Optics(QObject):
             if isinstance(made, DeblurError):
                 refuse(made)
                 return
-            for step in filter(None, (first, partial(self._document.set_blur, made), then)):
-                step()
+            if first:
+                first()
+            self._document.set_blur(made)
+            if then:
+                then()
 
         if case := self._document.blurred:
             self._lane.start(partial(attempt, case), adopt)

@@ -22,7 +22,7 @@ _STAR_SIZE = "star_size"  # a parameter of this name, in any method, is offered 
 class Stars(QObject):
     """Finds out in the background whether the picture is of stars, and measures them in it and in the result."""
 
-    found = Signal()  # or lost, by a crop
+    found = Signal()  # `present` or `matter` may have changed
     changed = Signal()
 
     def __init__(self, document: Document, viewer: Viewer, surveying: Lane, measuring: Lane) -> None:
@@ -33,9 +33,10 @@ class Stars(QObject):
         self.after: StarShape | None = None
         self._picture: Picture | None = None
         self._measured: Array | None = None
-        self._opened_levels = False
+        self._opened_levels = self._sized = False
         document.replaced.connect(self._start_afresh)
-        document.case_changed.connect(self._survey)
+        for signal in (document.case_changed, document.runs_changed):
+            signal.connect(self._survey)
         for signal in (document.runs_changed, document.selection_changed):
             signal.connect(self._measure)
 
@@ -45,11 +46,14 @@ class Stars(QObject):
 
     @property
     def matter(self) -> bool:
-        """Whether their controls should show. One that has been set is never hidden."""
-        return self.present or self._document.settings.params.get(_STAR_SIZE) is not None
+        """Whether their controls should show. They do too if a size is set, or was used, as for a planet."""
+        return self.present or self._sized or self._document.settings.params.get(_STAR_SIZE) is not None
 
     def _start_afresh(self) -> None:
-        self._picture, self.present = None, False
+        self._surveying.abandon()
+        self._measuring.abandon()
+        self._picture, self.present, self._sized = None, False, False
+        self.changed.emit()
         if self._opened_levels:
             self._opened_levels = False
             self._viewer.show_levels.setChecked(False)
@@ -59,7 +63,10 @@ class Stars(QObject):
             found = case.picture.stack is None and case.capture.is_star_field
             return found, star_shape(case.picture.pixels) if found else None
 
-        if (case := self._document.case) and case.picture is not self._picture:
+        case, runs = self._document.case, self._document.runs
+        # An 8-bit picture needs no stretch, so a photo waits until restoring it has answered the question anyway.
+        due = case is not None and (case.picture.data.itemsize > 1 or any(not run.in_progress for run in runs))
+        if case and due and case.picture is not self._picture:
             self._picture, self._measured, self.before, self.after = case.picture, None, None, None
             self._measuring.abandon()
             self._surveying.start(partial(work, case), partial(self._adopt, case.picture))
@@ -68,8 +75,8 @@ class Stars(QObject):
     def _adopt(self, picture: Picture, found: tuple[bool, StarShape | None]) -> None:
         had, (self.present, self.before) = self.present, found
         viewer = self._viewer
-        if self.present and picture.data.itemsize > 1:  # an 8-bit picture has been stretched already
-            if viewer.levels.untouched and self._document.path is None:
+        if (self.present or picture.metadata.fits_header) and picture.data.itemsize > 1:
+            if self.present and viewer.levels.untouched and self._document.path is None:
                 viewer.levels.stretch_automatically()
             self._opened_levels |= not viewer.show_levels.isChecked()
             viewer.show_levels.setChecked(True)
@@ -81,6 +88,9 @@ class Stars(QObject):
     def _measure(self) -> None:
         """The last figures stay while the next result is being made."""
         run = self._document.selected
+        if run and not run.in_progress and not self._sized and run.result.params.get(_STAR_SIZE):
+            self._sized = True
+            self.found.emit()
         if not self.present or (run and run.in_progress):
             return
         if (image := self._document.image_of(run) if run else None) is not self._measured:

@@ -96,6 +96,7 @@ def test_restore_asks_for_what_the_file_does_not_state_and_keeps_it_through_a_re
     case = cells.document.selected.case
     assert (case.axes, case.spec.params["na"], case.spec.params["pixel"]) == (3, 1.4, 100)
     assert case.channel_psfs[0].max() > 1.5 * case.channel_psfs[1].max()
+    assert "NA 1.4, emission 461 and 670 nm, voxels 100 × 100 × 300 nm" in cells.window.restore_panel.about.text()
     cells.click(cells.window.restore_panel.optics)
     again = cells.dialog(OpticsDialog)
     assert (again.numbers["na"].text(), again.wavelengths[1].text()) == ("1.4", "670")

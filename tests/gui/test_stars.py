@@ -13,9 +13,9 @@ SIGMAS = 1.5, 1.8
 
 @pytest.fixture
 def sky(open_window, tmp_path):
-    random, (y, x) = np.random.default_rng(0), np.indices((128, 128))
+    random, (y, x) = np.random.default_rng(0), np.indices((96, 96))
     frame = random.normal(1000, 5, y.shape)
-    for row, column in 16 + 24 * np.indices((5, 5)).reshape(2, -1).T + random.uniform(-3, 3, (25, 2)):
+    for row, column in 15 + 22 * np.indices((4, 4)).reshape(2, -1).T + random.uniform(-3, 3, (16, 2)):
         frame += random.uniform(500, 9000) * np.exp(
             -(((y - row) / SIGMAS[0]) ** 2 + ((x - column) / SIGMAS[1]) ** 2) / 2
         )
@@ -58,10 +58,10 @@ def test_the_stars_are_measured_before_and_after(sky):
     sky.do("Restore")
     assert float(figures(sky)[0][1]) < 0.85 * float(fwhm)
     size = sky.window.restore_panel.star_form.fields["star_size"]
-    sky.tick(size.auto)
+    sky.click(size.auto)
     sky.type_into(size.editor, "3.2")
     sky.settle()
     assert float(figures(sky)[0][1]) == pytest.approx(3.2, rel=0.08)
-    sky.document.undo.setIndex(1)
-    sky.do("Undo blur change")
+    sky.document.undo.setIndex(0)
+    sky.settle()
     assert figures(sky)[0] == [fwhm, "–"]

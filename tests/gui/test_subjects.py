@@ -17,7 +17,7 @@ def marking(plain, monkeypatch):
 
     monkeypatch.setattr(Subject, "estimate", estimate)
     plain.asked, plain.panel = [], plain.window.restore_panel.subjects
-    plain.document.set_settings(plain.document.settings.updated(solver="wiener"))
+    plain.document.set_settings(plain.document.settings.updated(solver="cgls", stop="none", max_iterations=2))
     plain.settle()
     return plain
 
@@ -99,6 +99,6 @@ def test_in_compare_a_subjects_blur_is_found_once_for_all_runs(marking):
     marking.drag((10, 20), (50, 60))
     marking.settle()
     assert (marking.asked, marking.window.subject_panel.isVisible()) == ([], True)
-    runs = [marking.restore(solver) for solver in ("wiener", "cgls")]
+    runs = [marking.restore(solver) for solver in ("lsmr", "cgls")]
     assert (len(marking.asked), marking.window.hint.isVisible()) == (1, False)
     assert all(run.case.subjects[0].psf is marking.document.subject.psf for run in runs)

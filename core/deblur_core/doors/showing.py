@@ -45,6 +45,7 @@ from deblur_core.numerics.display import (
     to_bytes,
     usual_levels,
 )
+from deblur_core.project.microscope import optics_in_words
 from deblur_core.project.naming import blur_in_words, depth_name, extent
 
 __all__ = [
@@ -87,6 +88,7 @@ __all__ = [
     "line_profile",
     "log_ticks",
     "most_informative_plane",
+    "optics_in_words",
     "place_in_words",
     "plane_indices",
     "plane_moved",

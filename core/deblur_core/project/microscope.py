@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.beads import measure_channels
-from deblur_core.estimate.optics import is_volume, stated_optics
+from deblur_core.estimate.optics import MICROSCOPES, is_volume, stated_optics
 from deblur_core.io.picture import Picture, assemble
 from deblur_core.io.reading import psfs_suiting, read_image
 from deblur_core.numerics.arrays import Array
@@ -35,6 +35,20 @@ def with_given_optics(case: Case, spec: PsfSpec, wavelengths: Sequence[float]) -
         channels = tuple(tuple((dict(old) | new).items()) for old, new in zip(stated, given, strict=False))
         case = replace(case, picture=picture.with_metadata(channels=channels))
     return case.with_optics(spec.updated({"wavelength": None}))
+
+
+def optics_in_words(case: Case) -> str:
+    """Empty unless the PSF is a microscope's model."""
+    if case.spec is None or case.spec.model not in MICROSCOPES:
+        return ""
+    params = case.spec.params
+    wavelengths = [params["wavelength"]] if params.get("wavelength") else stated_wavelengths(case.picture)
+    sides = [params.get(name) for name in ("pixel", "pixel", "spacing")[: case.axes]]
+    facts = {"NA {}": [params.get("na")], "emission {} nm": wavelengths}
+    words = [text.format(" and ".join(f"{n:g}" for n in numbers)) for text, numbers in facts.items() if all(numbers)]
+    if all(sides):
+        words.append(f"{'voxels' if case.axes == 3 else 'pixels'} {' × '.join(f'{side:g}' for side in sides)} nm")
+    return ", ".join([case.spec.model.capitalize(), *words])
 
 
 def psfs_from_beads(source: str, picture: Picture) -> tuple[list[Array], list[str]]:
