@@ -3,6 +3,7 @@ import pytest
 from scipy import signal
 
 from deblur_core import Blur, DeblurError, VaryingBlur
+from deblur_core.blur import varying
 from deblur_core.blur.boundary import BOUNDARIES
 from deblur_core.blur.grid import psf_at, psf_within
 
@@ -39,7 +40,9 @@ def by_definition(psfs, shape, boundary, x):
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("layout", [(3, 2, 3, 4), (1, 3, 5, 1), (8, 2, 2, 3)])
-def test_it_matches_a_dense_matrix_and_its_transpose(boundary, layout):
+@pytest.mark.parametrize("direct", [False, True])
+def test_it_matches_a_dense_matrix_and_its_transpose(boundary, layout, direct, monkeypatch):
+    monkeypatch.setattr(varying, "suits_direct_sums", lambda *_: direct)
     psfs, shape = grid(*layout), (6, 7)
     K = VaryingBlur(psfs, shape, boundary)
     matrix = dense(lambda x: by_definition(psfs, shape, boundary, x), K.domain)

@@ -22,7 +22,10 @@ def error(image, truth):
 @pytest.mark.parametrize("solver", ["auto", "tv", "cgls", "richardson-lucy", "cgls-like"])
 def test_the_grid_beats_its_middle_psf(streaked, solver):
     K, blurred, truth = streaked
-    varying, uniform = (restore(blurred, psf, solver, max_iterations=40).image for psf in (K.psfs, K.psfs[0, 1]))
+    params = {"mu": 0.003} if solver == "cgls-like" else {}  # searching for it is slow
+    varying, uniform = (
+        restore(blurred, psf, solver, params=params, max_iterations=40).image for psf in (K.psfs, K.psfs[0, 1])
+    )
     assert error(varying, truth) < 0.8 * min(error(uniform, truth), error(blurred, truth))
 
 

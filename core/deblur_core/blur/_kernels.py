@@ -75,3 +75,14 @@ def correlate_separable(source: Array, taps: Any, pad: Shape, out: Array, start:
     for y in range(start, stop):
         _weighted_sum(flat, (y - start) * width, down, column, line)
         _weighted_sum(line, np.int64(0), across, row, out[y])  # type: ignore[arg-type]
+
+
+@kernel
+def correlate_by_row(source: Array, rows: Array, columns: Array, table: Array, lag: int, out: Array) -> None:
+    """out[y, x] = Σ table[y + lag rows[k], k] source[y + rows[k], x + columns[k]]: the taps change from row to row."""
+    flat, offsets = source.reshape(-1), rows * source.shape[1] + columns
+    weights = np.empty(rows.size, table.dtype)
+    for y in range(out.shape[0]):
+        for k in range(rows.size):
+            weights[k] = table[y + lag * rows[k], k]
+        _weighted_sum(flat, y * source.shape[1], offsets, weights, out[y])

@@ -38,6 +38,10 @@ def choose_engine(psf: Array, shape: Shape) -> Engine | None:
     return None
 
 
+def suits_direct_sums(taps: int, shape: Shape) -> bool:
+    return taps <= _MOST_TAPS and math.prod(shape) >= _COMPILED_FROM
+
+
 def separate(psf: Array) -> tuple[Array, Array] | None:
     """The column and row whose outer product is the PSF, to rounding, if there are such."""
     column, row = psf.sum(axis=1), psf.sum(axis=0) / psf.sum()

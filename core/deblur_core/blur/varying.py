@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from deblur_core.blur.boundary import Boundary, Extension
 from deblur_core.blur.cells import Cells
-from deblur_core.blur.convolution import Engine, Extended
+from deblur_core.blur.convolution import Engine, Extended, suits_direct_sums
 from deblur_core.blur.grid import interpolated, node_positions, normalise_grid, shares
 from deblur_core.blur.operator import PsfOperator
+from deblur_core.blur.strips import Strips
 from deblur_core.numerics.arrays import Array, Shape
 
 
@@ -57,7 +58,9 @@ class VaryingBlur(PsfOperator):
         return blur
 
     def _make_engine(self, weights: Array) -> Engine:
-        engine = Cells(weights, *(shares(self.nodes[axis], self._sources(axis)) for axis in (0, 1)))
+        taps = int(np.count_nonzero(weights.any(axis=0), axis=(1, 2)).mean())
+        kind = Strips if suits_direct_sums(taps, self._frame_shape) else Cells
+        engine: Engine = kind(weights, *(shares(self.nodes[axis], self._sources(axis)) for axis in (0, 1)))
         if self.boundary == "unknown":
             return engine
         return Extended(engine, Extension(self._frame_shape, self._before, self.psf_center, self.boundary))
