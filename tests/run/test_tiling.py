@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from deblur_core import Control, metrics, restore
+from deblur_core import Control, degrade, make_psf, metrics, restore
 from helpers import problem, shake
 
 
@@ -34,3 +34,12 @@ def test_tiles_show_progress_and_keep_what_is_done_when_stopped():
     assert starts[1][0].startswith("Restoring tile 2 of")
     assert not np.array_equal(result.image[:20, :20], case.observed[:20, :20])
     np.testing.assert_array_equal(result.image[-20:, -20:], case.observed[-20:, -20:])
+
+
+@pytest.mark.parametrize("solver", ["tv", "richardson-lucy"])
+def test_a_volume_in_tiles_matches_the_whole(solver):
+    random, psf = np.random.default_rng(0), np.multiply.outer([1, 2, 1], make_psf("gaussian:sigma=1"))
+    case = degrade(1 + np.float32(random.random((5, 22, 22)) < 0.1).repeat(3, 0).repeat(4, 1).repeat(4, 2), psf)
+    whole, tiled = (restore(case.observed, psf, solver, max_iterations=4, memory_mb=mb) for mb in (None, 8))
+    assert "tiles" in tiled.notes[-1]
+    assert np.linalg.norm(tiled.image - whole.image) < 0.2 * np.linalg.norm(whole.image - case.observed)

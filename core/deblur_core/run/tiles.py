@@ -26,8 +26,8 @@ def cut_boundary(method: Method, blur: PsfOperator) -> Boundary:
 
 
 def _sample_size(blur: PsfOperator) -> Shape:
-    side = round(_SAMPLE_PIXELS ** (1 / blur.axes))
-    return tuple(min(n, max(side, 3 * size)) for n, size in zip(blur.shape, blur.psf_shape, strict=False))
+    side, across = round(_SAMPLE_PIXELS ** (1 / blur.axes)), 2 if blur.axes == 3 else 3  # PSFs side by side
+    return tuple(min(n, max(side, across * size)) for n, size in zip(blur.shape, blur.psf_shape, strict=False))
 
 
 def sample_of(method: Method, problem: Problem) -> Problem:
@@ -91,12 +91,35 @@ def _even_spans(length: int, longest: float, halo: int) -> list[Span]:
     return spans([*starts.tolist(), length], _BLEND, halo)
 
 
+def _volume_tiles(blur: PsfOperator, voxels: int) -> list[Tile]:
+    """The least work that fits, or else the smallest tiles that are still mostly their own core.
+
+    A volume's PSF is wide and faint at its rim. So the halo is a small part of it, and the margin that a solver
+    adds to each tile is too large to leave out of the sum.
+    """
+    choices = []
+    for length, size in zip(blur.shape, blur.psf_shape, strict=False):
+        halo = size // 4 + _BLEND
+        edges = (np.linspace(0, length, count + 1).astype(int) for count in range(1, max(length // (2 * halo), 1) + 1))
+        cuts = [spans(each.tolist(), _BLEND, halo) for each in edges]
+        choices.append([(cut, [span.outer.stop - span.outer.start + size - 1 for span in cut]) for cut in cuts])
+
+    def cost(choice: tuple[tuple[list[Span], list[int]], ...]) -> tuple[int, int]:
+        largest, work = (math.prod(total(sides) for _, sides in choice) for total in (max, sum))
+        return max(largest, voxels), work
+
+    tiles = list(itertools.product(*(cut for cut, _ in min(itertools.product(*choices), key=cost))))
+    return tiles if len(tiles) > 1 else []
+
+
 def plan_tiles(method: Method, problem: Problem, memory_mb: int | None) -> list[Tile]:
-    """The tiles that fit the budget; none if the whole picture does. Only 2-D pictures are tiled."""
+    """The tiles that fit the budget; none if the whole picture does. Signals are never tiled."""
     blur = problem.blur
-    if not isinstance(blur, PsfOperator) or blur.axes != 2:
+    if not isinstance(blur, PsfOperator) or blur.axes == 1:
         return []
     pixels = affordable_samples(method, problem, memory_mb)
+    if blur.axes == 3:
+        return _volume_tiles(blur, pixels)
     height, width = blur.shape[:2]
     if height * width <= pixels:
         return []
