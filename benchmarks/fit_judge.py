@@ -20,7 +20,7 @@ from deblur_core.estimate.measures import Measures
 TARGET = Path(__file__).resolve().parents[1] / "resources/deblur_resources/judge.json"
 CREDIT = "Fitted on photos simulated from CID22 (Sneyers, Ben Baruch and Vaxman; CC BY-SA 4.0) and gb82 (Rosato; CC0)."
 FIRST_SEED = 1000
-HIDDEN, MEMBERS, DECAY = 8, 6, 8e-3
+HIDDEN, MEMBERS, DECAY = 10, 6, 3e-3
 RANKING = 2  # the weight on a candidate's error relative to its rivals', which decides who wins
 FOLDS = 4
 
@@ -96,7 +96,7 @@ def report(rows, photo):
         )
 
 
-def main(folder, cache, count="600"):
+def main(folder, cache, count="522"):
     files, found = simulated.sharp_files(folder), []
     Path(cache).mkdir(parents=True, exist_ok=True)
     for seed in range(FIRST_SEED, FIRST_SEED + int(count)):

@@ -5,6 +5,7 @@ import numpy as np
 from deblur_core.blur.canvas import Canvas
 from deblur_core.blur.fourier import irfft, laplacian, rfft
 from deblur_core.blur.operator import Blur
+from deblur_core.blur.psf import spread
 from deblur_core.capture.highlights import richardson_lucy
 from deblur_core.capture.light import decode, encode
 from deblur_core.capture.photons import roughness
@@ -46,7 +47,11 @@ def find_overlays(image: Array, psf: Array) -> Array | None:
             continue
         part, its_edges = (image[around] - darkest) / span, edges[around] & mark
         likely = _sharpness(grey(part) * (span / step), mark, psf) > _LIKELY  # the quicker test of the two
-        if likely and _unexplained(part.astype(np.float32), its_edges, psf) > _UNEXPLAINED:
+        if (
+            likely
+            and not _is_trail(grey(part), its_edges, psf)
+            and _unexplained(part.astype(np.float32), its_edges, psf) > _UNEXPLAINED
+        ):
             found[around] |= ndimage.minimum_filter(mark, _GAP - 4)
     return found if 0 < found.mean() < _MOST_AREA else None
 
@@ -73,6 +78,19 @@ def _sharpness(part: Array, mark: Array, psf: Array) -> float:
         return float(np.log(np.mean(whitened[mark] ** 2) + 1e-30) + np.mean(np.log(power))) / 2
 
     return cost(np.abs(canvas.transfer) ** 2) - cost(1.0)
+
+
+def _is_trail(part: Array, edges: Array, psf: Array) -> bool:
+    """Whether the mark is drawn with the PSF as its pen. A burnt-out trail fits no PSF that is a little wrong."""
+    from scipy import ndimage, signal
+
+    if spread(psf) < _GAP / 2 or any(np.greater(psf.shape, part.shape)):  # so small a pen can draw anything
+        return False
+    ground = np.percentile(part, 20)
+    bright = ndimage.maximum_filter(part > ground + 0.4 * (np.percentile(part[edges], 90) - ground), 5)
+    places = signal.fftconvolve(bright.astype(float), psf[::-1, ::-1], "same") > 0.85
+    drawn = signal.fftconvolve(places.astype(float), psf, "same") > 0.05 * psf.max()
+    return bool(ndimage.maximum_filter(drawn, 5)[edges].mean() > 0.5)
 
 
 def _unexplained(part: Array, edges: Array, psf: Array) -> float:

@@ -25,7 +25,6 @@ Estimators = Sequence[str | Estimator] | None
 
 _SMALLEST = 48
 _DISC_VIEW = 1200
-_STAR_REGION = 2048
 
 
 def estimate_blur(image: ArrayLike, *, estimators: Estimators = None) -> Estimate:
@@ -44,13 +43,21 @@ def estimate_blur(image: ArrayLike, *, estimators: Estimators = None) -> Estimat
 
 def estimate_psf(image: ArrayLike) -> Array:
     """The blur of an (H, W) or (H, W, 3) image, centred and summing to 1. A sharp image gives [[1]]."""
-    return estimate_blur(image).psf
+    capture = Capture(image)
+    return estimate_picture(capture, tuple(map(slice, capture.image.shape[:2]))).psf
 
 
 def estimate_picture(
-    picture: Picture | Capture, region: Window | None = None, show: Show | None = None, estimators: Estimators = None
+    picture: Picture | Capture,
+    region: Window | None = None,
+    show: Show | None = None,
+    estimators: Estimators = None,
+    mask: Array | None = None,
 ) -> Estimate:
-    """Of a stack, the middle plane is used. `show` gets the best PSF so far."""
+    """Of a stack, the middle plane is used. `show` gets the best PSF so far.
+
+    `mask` has the picture's height and width, and runs from 0 to 1. The blur of a `region` is taken to be uniform.
+    """
     capture = picture if isinstance(picture, Capture) else Capture(picture)
     if not capture.is_plane:
         raise DeblurError(
@@ -60,17 +67,17 @@ def estimate_picture(
     report("Estimating the blur", 0)
     _check_size(capture.image[region or ()].shape[:2])
     capture = capture.part(region) if region else capture
-    sights = Sights(capture)
+    sights = Sights(capture, None if mask is None else mask[region or ()], whole=not region)
     _check_size(sights.shape)
     faults: list[str] = []
     if capture.is_star_field or find_disc(sights.at(min(1, _DISC_VIEW / max(sights.shape)), False).image):
-        view = sights.at(1, False, _STAR_REGION, for_stars=True).view()
+        view = sights.at(1, False, for_stars=True).view()
         for found in gather([each for each in asked if each.traits.from_stars], view, faults):
-            return Estimate(found.psf, found.note, found.spec)
+            return Estimate(found.psf, found.note, found.spec, grid=found.grid_at(1), shape=capture.image.shape)
     rounds = search(sights, [each for each in asked if not each.traits.from_stars], faults, show)
     if estimators is not None and faults:  # one that was asked for by name must not fail quietly
         raise DeblurError(faults[0])
-    return decide(rounds, faults)
+    return decide(rounds, faults, capture.image.shape)
 
 
 def _resolved(estimators: Estimators) -> list[Estimator]:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from deblur_core.numerics.arrays import Array
+from deblur_core.blur.varying import VaryingBlur
+from deblur_core.numerics.arrays import Array, Shape
 from deblur_core.plugin.psf_spec import PsfSpec
 
 Verdict = Literal["found", "doubtful", "sharp"]
@@ -19,6 +20,8 @@ class Estimate:
         stars: The positions of the stars that it was measured from.
         gain: The decibels that restoring with it is predicted to gain; None if it was not judged.
         alternatives: Other estimates, best first.
+        grid: If the blur varies, its PSFs from corner to corner, as (rows, columns, h, w). `psf` is their mean.
+        shape: The shape of the picture that the grid spans.
     """
 
     psf: Array
@@ -28,8 +31,10 @@ class Estimate:
     stars: tuple[tuple[int, ...], ...] = ()
     gain: float | None = None
     alternatives: tuple["Estimate", ...] = ()
+    grid: Array | None = None
+    shape: Shape = ()
 
     @property
-    def blur(self) -> Array:
+    def blur(self) -> Array | VaryingBlur:
         """What to give `restore`."""
-        return self.psf
+        return self.psf if self.grid is None else VaryingBlur(self.grid, self.shape, "unknown")

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from deblur_core.blur.grid import each_psf, normalise_grid
 from deblur_core.blur.psf import centre_psf, centroid, normalise_psf, trim_psf
 from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError, blame
 from deblur_core.estimate.edit import rescale
-from deblur_core.numerics.arrays import Array, size_text
+from deblur_core.numerics.arrays import Array, as_real, size_text
 from deblur_core.plugin.contract import Estimator
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import name_of
@@ -20,15 +21,22 @@ _MOST = 24  # candidates from one estimator for one view; each costs a trial res
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """A candidate, checked. `psf` has `scale` pixels to one of the picture's."""
+    """A candidate, checked. `psf` has `scale` pixels to one of the picture's. Of a `grid`, it is the mean."""
 
     psf: Array
     scale: float
     spec: PsfSpec | None
     note: str
+    grid: Array | None = None
+    sighted: bool = False
 
     def at(self, scale: float) -> Array:
         return self.psf if scale == self.scale else _centred(rescale(self.psf, scale / self.scale))
+
+    def grid_at(self, scale: float) -> Array | None:
+        if self.grid is None or scale == self.scale:
+            return self.grid
+        return each_psf(lambda psf: rescale(psf, scale / self.scale), self.grid)
 
 
 def _centred(psf: Array) -> Array:
@@ -44,20 +52,25 @@ def proposals(estimator: Estimator, view: View) -> Iterator[Proposal]:
         for _, candidate in zip(range(_MOST), estimator.candidates(view), strict=False):
             checkpoint()
             try:
-                yield _checked(candidate, view.scale, name)
+                yield _checked(candidate, view, name)
             except DeblurError as error:
                 raise DeblurError(f"The estimator {name!r} gave an unusable candidate. {error}") from error
 
 
-def _checked(candidate: object, scale: float, name: str) -> Proposal:
+def _checked(candidate: object, view: View, name: str) -> Proposal:
     if not isinstance(candidate, Candidate):
         raise DeblurError(f"It yielded {type(candidate).__name__} instead of a Candidate.")
     spec = PsfSpec.parse(candidate.blur) if isinstance(candidate.blur, str) else None
-    psf = spec.render() if spec else normalise_psf(candidate.blur)
-    if psf.ndim != 2:
-        raise DeblurError(f"The PSF must have two axes, and is {size_text(psf.shape)}.")
-    note = candidate.note or f"a blur, by the estimator {name}"
-    return Proposal(psf if spec else _centred(psf), 1 if spec else scale, spec, note)
+    values = spec.render() if spec else as_real(candidate.blur, "PSF")
+    note, scale = candidate.note or f"a blur, by the estimator {name}", 1 if spec else view.scale
+    if values.ndim == 4 and view.whole:
+        grid = normalise_grid(values)
+        return Proposal(_centred(grid.mean(axis=(0, 1))), scale, spec, note, grid)
+    if values.ndim != 2:
+        raise DeblurError(
+            f"It is {size_text(values.shape)}. A PSF has two axes; only a whole view takes a grid of them."
+        )
+    return Proposal(values if spec else _centred(normalise_psf(values)), scale, spec, note, sighted=candidate.sighted)
 
 
 def gather(estimators: Sequence[Estimator], view: View, faults: list[str]) -> list[Proposal]:

@@ -36,7 +36,7 @@ class Prediction(NamedTuple):
 
     @property
     def sharp(self) -> bool:
-        return self.blurred < 0.5
+        return self.blurred < 0.25  # a blurred picture called sharp is the worse mistake
 
 
 @cache
@@ -51,6 +51,8 @@ def network(weights: dict[str, Array], measures: Array) -> Array:
     return np.asarray(np.tanh(standard @ weights["in"] + weights["in_bias"]) @ weights["out"] + weights["out_bias"])
 
 
-def predict(measures: Measures) -> Prediction:
+def predict(measures: Measures, sighted: bool = False) -> Prediction:
     gain, blurred = network(_weights(), np.array(measures)).tolist()
+    if sighted:
+        gain, blurred = max(gain, 1 + gain / 20), 1  # helpful but doubtful, and the network still ranks them
     return Prediction(KNEE * math.sinh(gain / KNEE), min(max(blurred, 0), 1))

@@ -1,13 +1,16 @@
 """What the judge measures of a candidate blur, from a trial restoration and from the spectrum."""
 
 import math
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
+from deblur_core.estimate.spectrum import Spectrum
 from deblur_core.estimate.trial import try_out, usual_weight
 from deblur_core.estimate.views import Sight, informative_window
-from deblur_core.numerics.arrays import Array
+from deblur_core.numerics.arrays import Array, Window
+from deblur_core.numerics.regions import with_halo
 
 NO_BLUR = np.ones((1, 1))
 _SIDE = 520  # of the part that is restored, unless the blur is long
@@ -15,10 +18,11 @@ _LEAST_NOISE = 0.008  # of the contrast: an estimated PSF is never exact, and it
 
 
 class Measures(NamedTuple):
-    """All are logarithms or like them. The first five compare with the same trial for no blur.
+    """All are logarithms or like them. The first six compare with the same trial for no blur.
 
     Attributes:
         sparsity: The slopes' mean over their root mean square. A right PSF gathers them into a few edges.
+        coarse_sparsity: The same at a quarter of the size, where the ghosts of a long blur show.
         variation: The slopes' mean. Sharpening an edge keeps it, and ringing raises it.
         edges: How many slopes are steep enough to be seen. Ghosts add to them.
         energy: What the trial minimised. A wrong PSF needs much detail to explain little.
@@ -29,12 +33,14 @@ class Measures(NamedTuple):
         evidence: How well the PSF's valleys match the spectrum's.
         shortfall: How far that evidence is behind the best candidate's.
         area: How many pixels the PSF covers. The more, the less can be recovered.
+        scatter: How much of the PSF lies apart from its largest piece. A real path is connected.
         crispness: Of the picture's edges in their softest direction. A crisp picture has nothing to gain.
         crispness_after: The same for the result.
         scene: The picture's own sparsity. Drawings and print gain more than foliage.
     """
 
     sparsity: float
+    coarse_sparsity: float
     variation: float
     edges: float
     energy: float
@@ -45,14 +51,24 @@ class Measures(NamedTuple):
     evidence: float
     shortfall: float
     area: float
+    scatter: float
     crispness: float
     crispness_after: float
     scene: float
 
 
+class Piece(NamedTuple):
+    """A part of a view, with the PSF there and that part's own spectrum."""
+
+    place: Window
+    psf: Array
+    spectrum: Spectrum
+
+
 class _Trial(NamedTuple):
     shown: Array
     sparsity: float
+    coarse_sparsity: float
     variation: float
     edges: float
     energy: float
@@ -65,39 +81,53 @@ class Bench:
 
     def __init__(self, sight: Sight, longest: int) -> None:
         self.sight = sight
-        self.window = informative_window(sight.image, sight.clipped, max(_SIDE, 5 * longest))
-        self._image, self._clipped = sight.image[self.window], sight.clipped[self.window]
-        self._evidence = sight.spectrum.evidence
-        self.shown = sight.as_shown(self._image)
-        self._darkest, brightest = np.percentile(self.shown, [0.1, 99.9]).tolist()
+        window = informative_window(sight.image, sight.clipped, max(_SIDE, 5 * longest))
+        self._image, self._clipped = sight.image[window], sight.clipped[window]
+        self._spectrum, self._sigma = sight.spectrum, max(sight.sigma, _LEAST_NOISE)
+        self._black = -sight.low / sight.contrast if sight.low >= 0 else -1e9
+        self._shown = sight.as_shown(self._image)
+        self._darkest, brightest = np.percentile(self._shown, [0.1, 99.9]).tolist()
         self._contrast = brightest - self._darkest + 1e-9
-        self._crispness = _crispness(self.shown)
-        self._plain = self.trial(NO_BLUR)
+        self._crispness = _crispness(self._shown)
+        self._plain = self._trial(*self._restored(NO_BLUR))
 
-    def trial(self, psf: Array) -> _Trial:
-        sight, sigma = self.sight, max(self.sight.sigma, _LEAST_NOISE)
-        black = -sight.low / sight.contrast if sight.low >= 0 else -1e9
-        scene, misfit = try_out(self._image, self._clipped, black, psf, sigma)
-        shown = sight.as_shown(scene)
+    def _restored(self, psf: Array, part: Window = ()) -> tuple[Array, Array]:
+        return try_out(self._image[part], self._clipped[part], self._black, psf, self._sigma)
+
+    def _trial(self, scene: Array, misfit: Array) -> _Trial:
+        shown = self.sight.as_shown(scene)
         if self._clipped.any():
-            shown = np.minimum(shown, self.shown.max())
+            shown = np.minimum(shown, self._shown.max())
         slopes = _slopes(shown / self._contrast)
         return _Trial(
             shown,
-            sparsity=_log(slopes.mean() / _size(slopes)),
+            sparsity=_sparsity(slopes),
+            coarse_sparsity=_sparsity(_slopes(_halved(_halved(shown / self._contrast)))),
             variation=_log(slopes.mean()),
             edges=_log(np.minimum(slopes, 0.03).mean()),
-            energy=_log(_size(misfit) ** 2 / 2 + usual_weight(sigma) * _slopes(scene).mean()),
+            energy=_log(_size(misfit) ** 2 / 2 + usual_weight(self._sigma) * _slopes(scene).mean()),
             misfit=_log(_size(misfit)),
             outliers=-_log(np.abs(misfit).mean() / _size(misfit)),
         )
 
     def measure(self, psf: Array) -> Measures:
         """`shortfall` is left at 0, since it depends on the other candidates."""
-        trial, plain = self.trial(psf), self._plain
+        return self._compared(self._trial(*self._restored(psf)), [Piece((), psf, self._spectrum)])
+
+    def measure_in_pieces(self, pieces: list[Piece]) -> Measures:
+        """The same for a blur that varies. The pieces must cover the bench, and that the whole view."""
+        scene, misfit = np.empty_like(self._image), np.empty_like(self._image)
+        for place, psf, _ in pieces:
+            outer, inner = with_halo(place, [n // 2 + 6 for n in psf.shape])
+            scene[place], misfit[place] = (each[inner] for each in self._restored(psf, outer))
+        return self._compared(self._trial(scene, misfit), pieces)
+
+    def _compared(self, trial: _Trial, pieces: list[Piece]) -> Measures:
+        plain = self._plain
         change = _size(trial.shown - plain.shown)
         return Measures(
             sparsity=trial.sparsity - plain.sparsity,
+            coarse_sparsity=trial.coarse_sparsity - plain.coarse_sparsity,
             variation=trial.variation - plain.variation,
             edges=trial.edges - plain.edges,
             energy=trial.energy - plain.energy,
@@ -105,9 +135,10 @@ class Bench:
             outliers=trial.outliers,
             change=_log(change / self._contrast + 1e-3),
             undershoot=_log(_size(np.minimum(trial.shown - self._darkest, 0)) / change + 0.01),
-            evidence=math.asinh(self._evidence(psf) / 0.05),
+            evidence=math.asinh(fmean(each.spectrum.evidence(each.psf) for each in pieces) / 0.05),
             shortfall=0,
-            area=-_log(np.sum(psf**2)),
+            area=-fmean(_log(np.sum(each.psf**2)) for each in pieces),
+            scatter=fmean(_scatter(each.psf) for each in pieces),
             crispness=self._crispness,
             crispness_after=_crispness(trial.shown),
             scene=plain.sparsity,
@@ -124,6 +155,22 @@ def _size(values: Array) -> float:
 
 def _slopes(image: Array) -> Array:
     return np.asarray(np.sqrt(np.diff(image, axis=0)[:, :-1] ** 2 + np.diff(image, axis=1)[:-1] ** 2))
+
+
+def _sparsity(slopes: Array) -> float:
+    return _log(slopes.mean() / _size(slopes))
+
+
+def _halved(image: Array) -> Array:
+    return np.asarray(image[:-1:2, :-1:2] + image[1::2, :-1:2] + image[:-1:2, 1::2] + image[1::2, 1::2]) / 4
+
+
+def _scatter(psf: Array) -> float:
+    from scipy import ndimage
+
+    smooth = ndimage.gaussian_filter(np.pad(psf.clip(0), 3), 1)
+    pieces, _ = ndimage.label(smooth > 0.03 * smooth.max(), np.ones((3, 3)))
+    return math.sqrt(max(1 - np.bincount(pieces.ravel(), smooth.ravel())[1:].max(), 0))
 
 
 def _crispness(image: Array) -> float:

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from deblur_core.blur.psf import spread
 from deblur_core.control import stage
 from deblur_core.estimate.gathering import gather
-from deblur_core.estimate.judging import Judged, distinct, judge
+from deblur_core.estimate.judging import Judged, distinct, judge, with_second_opinion
+from deblur_core.estimate.judging_varying import judge_varying
 from deblur_core.estimate.views import Sight, Sights
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.contract import Estimator
@@ -29,16 +30,23 @@ def search(
     views = [sights.at(_scale_for(sights, _COARSE_PIXELS), linear_light) for linear_light in sights.lights]
     while views:
         with stage("Estimating the blur", 1 - 0.5 ** len(rounds)):
-            entrants = []
+            entrants, varying = [], []
             for sight in views:
                 psfs = (lead.proposal.at(sight.scale) for lead in leads)
                 proposals = gather(estimators, sight.view(tuple(filter(sight.holds, psfs))), faults)
-                entrants.append((sight, proposals + [lead.proposal for lead in leads[:1]]))
-            rounds.append(judge(entrants, swap=_LEADS))
-        leads = distinct(rounds[-1], _LEADS)
+                uniform = [each for each in proposals if each.grid is None]
+                entrants.append((sight, uniform + [lead.proposal for lead in leads[:1]]))
+                varying.append((sight, [each for each in proposals if each.grid is not None]))
+            judged = judge(entrants, swap=_LEADS)
+            if len(rounds) == 1 and leads and leads[0].bench.sight.scale < views[0].scale:
+                judged = with_second_opinion(judged, leads[0].bench)
+            leads = distinct(judged, _LEADS)
+            for sight, grids in varying:
+                judged += judge_varying(sight, grids, leads[0] if leads else None)
+        rounds.append(sorted(judged, key=lambda each: -each.prediction.gain))
         if show and leads:
             show(leads[0].proposal.psf)
-        views = _finer_views(sights, views[0].scale, leads[0] if leads else None)
+        views = _finer_views(sights, views[0].scale, rounds[-1][0] if judged else None, len(rounds) == 1)
     return rounds
 
 
@@ -48,11 +56,13 @@ def _scale_for(sights: Sights, pixels: int) -> float:
     return 1 if scale > 0.82 else scale
 
 
-def _finer_views(sights: Sights, scale: float, best: Judged | None) -> list[Sight]:
+def _finer_views(sights: Sights, scale: float, best: Judged | None, first: bool) -> list[Sight]:
     """The next view, in the light that has served best; none if the blur is resolved."""
     linear_light = bool(best and best.bench.sight.linear_light)
-    if scale < (whole := _scale_for(sights, _WHOLE_PIXELS)):
-        return [sights.at(whole, linear_light)]
+    if first:
+        return [sights.at(_scale_for(sights, _WHOLE_PIXELS), linear_light)]
+    if best and best.prediction.helps and best.proposal.grid is not None:
+        return []
     size = spread(best.proposal.at(scale)) if best and best.prediction.helps else 0
     if scale == 1 or size >= _RESOLVED:
         return []

@@ -11,7 +11,7 @@ import numpy as np
 
 from deblur_core.blur.fourier import frequencies, irfft, rfft, transfer
 from deblur_core.blur.psf import normalise_psf, spread
-from deblur_core.capture.noise import periodogram, tukey
+from deblur_core.capture.spectrum import periodogram, tukey
 from deblur_core.numerics.arrays import Array, window
 
 _BINS = 4500

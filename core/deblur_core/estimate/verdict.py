@@ -5,18 +5,19 @@ from dataclasses import replace
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.estimate.judging import Judged, distinct
 from deblur_core.estimate.measures import NO_BLUR
+from deblur_core.numerics.arrays import Shape
 
 _RUNNERS_UP = 3
 
 
-def decide(rounds: list[list[Judged]], faults: list[str]) -> Estimate:
-    """`rounds` are coarse to fine. The first of several is too coarse to be trusted: it only gives leads."""
-    trusted = [judged for judged in rounds[1:] or rounds if judged]
+def decide(rounds: list[list[Judged]], faults: list[str], shape: Shape) -> Estimate:
+    """`rounds` are coarse to fine. The first only gives leads."""
+    trusted = [judged for judged in rounds[1:] if judged]
     helpful = [each for judged in reversed(trusted) for each in judged if each.prediction.helps]
     chosen = helpful[0] if helpful else None
-    estimate = _described(chosen) if chosen else _nothing(trusted)
+    estimate = _described(chosen, shape) if chosen else _nothing(trusted)
     message = " ".join([estimate.message, *dict.fromkeys(faults)])
-    return replace(estimate, message=message, alternatives=_runners_up(rounds, chosen))
+    return replace(estimate, message=message, alternatives=_runners_up(rounds, chosen, shape))
 
 
 def _nothing(rounds: list[list[Judged]]) -> Estimate:
@@ -29,14 +30,16 @@ def _nothing(rounds: list[list[Judged]]) -> Estimate:
     return Estimate(NO_BLUR.copy(), f"{message} {_advice(rounds[-1][0])}", verdict="doubtful")
 
 
-def _described(judged: Judged) -> Estimate:
+def _described(judged: Judged, shape: Shape) -> Estimate:
     proposal, prediction = judged.proposal, judged.prediction
     psf = proposal.at(1)
     if spec := proposal.spec:
         size = ": " + ", ".join(f"{name} {value}" for name, value in spec.params.items()) if spec.params else ""
     else:
         size = f", {max(psf.shape)} pixels across"
-    found = Estimate(psf, f"Found {proposal.note}{size}.", spec, gain=prediction.gain)
+    found = Estimate(
+        psf, f"Found {proposal.note}{size}.", spec, gain=prediction.gain, grid=proposal.grid_at(1), shape=shape
+    )
     if prediction.sure:
         return found
     return replace(found, message=f"{found.message} This is doubtful. {_advice(judged)}", verdict="doubtful")
@@ -48,7 +51,7 @@ def _advice(judged: Judged) -> str:
     return "Try another candidate, estimate from a region with clear edges, or set the blur by hand."
 
 
-def _runners_up(rounds: list[list[Judged]], chosen: Judged | None) -> tuple[Estimate, ...]:
+def _runners_up(rounds: list[list[Judged]], chosen: Judged | None, shape: Shape) -> tuple[Estimate, ...]:
     others = sorted((each for judged in rounds for each in judged), key=lambda each: -each.prediction.gain)
     taken = distinct([chosen, *others] if chosen else others, _RUNNERS_UP + bool(chosen))
-    return tuple(_described(each) for each in taken if each is not chosen)
+    return tuple(_described(each, shape) for each in taken if each is not chosen)

@@ -1,6 +1,6 @@
 """The grey views of a picture that its blur is estimated from, at any scale and in either kind of light."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +24,6 @@ class Sight:
     """A `View` as the core holds it.
 
     Attributes:
-        region: The part of the picture that it shows, in its own pixels.
         low, contrast: The image stands for low + contrast × image, where the picture's white is 1.
     """
 
@@ -32,7 +31,7 @@ class Sight:
     clipped: Array
     scale: float
     linear_light: bool
-    region: Window
+    whole: bool
     low: float
     contrast: float
 
@@ -45,13 +44,17 @@ class Sight:
     def spectrum(self) -> Spectrum:
         return Spectrum(self.image)
 
+    def part(self, region: Window) -> "Sight":
+        return replace(self, image=self.image[region], clipped=self.clipped[region], whole=False)
+
     def holds(self, psf: Array) -> bool:
-        return all(size <= length for size, length in zip(psf.shape, self.image.shape, strict=True))
+        return all(size <= length for size, length in zip(psf.shape[-2:], self.image.shape, strict=True))
 
     def view(self, leads: tuple[Array, ...] = ()) -> View:
         return View(
             image=self.image,
             scale=self.scale,
+            whole=self.whole,
             sigma=self.sigma,
             clipped=self.clipped,
             linear_light=self.linear_light,
@@ -66,9 +69,11 @@ class Sight:
 
 
 class Sights:
-    """Makes the views of the picture within its border."""
+    """Makes the views of the picture within its border. Where a `mask` is below 1, the picture fades to a blank."""
 
-    def __init__(self, capture: Capture) -> None:
+    def __init__(self, capture: Capture, mask: Array | None = None, whole: bool = True) -> None:
+        self._whole = whole
+        self._mask = None if mask is None else mask[capture.inside]
         self._capture, self._pixels = capture, capture.image[capture.inside]
         self.shape = self._pixels.shape[:2]
         self.lights = (False, True) if capture.may_be_srgb else (False,)  # whether linear
@@ -103,12 +108,32 @@ class Sights:
         """The whole picture, or its most informative square of `side` pixels at that scale."""
         image = resized(self._plane(linear_light), scale)
         clipped = resized(self._clipped, scale)
+        if self._mask is not None:
+            image = _faded(image, resized(self._mask.astype(np.float32), scale))
         region = informative_window(image, clipped, side or max(image.shape))
         low, high = value_range(image[region])
         stretched = (image[region] - np.float32(low)) / np.float32(high - low)
         if not for_stars:
             stretched = stretched.clip(-0.2, _BRIGHTEST)
-        return Sight(stretched, clipped[region], scale, linear_light, region, low, high - low)
+        return Sight(
+            stretched,
+            clipped[region],
+            scale,
+            linear_light,
+            self._whole and stretched.shape == image.shape,
+            low,
+            high - low,
+        )
+
+
+def _faded(image: Array, mask: Array) -> Array:
+    """Gently, and from inside the mask, so that its outline does not pass for a sharp edge."""
+    from scipy.ndimage import gaussian_filter
+
+    width = 2 + min(image.shape) / 50
+    kept = (2 * gaussian_filter(mask.clip(0, 1), width) - 1).clip(0)
+    ground = gaussian_filter(image, 3 * width)
+    return np.asarray(ground + kept * (image - ground))
 
 
 def informative_window(image: Array, clipped: Array, side: int) -> Window:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from deblur_core.numerics.arrays import Array
+from deblur_core.numerics.arrays import Array, Shape
 
 
 def resized(image: Array, scale: float) -> Array:
@@ -15,3 +15,10 @@ def resized(image: Array, scale: float) -> Array:
     if image.dtype == bool:
         return np.asarray(Image.fromarray(image * np.uint8(255)).resize(size, Image.Resampling.BOX)) > 25
     return np.asarray(Image.fromarray(image).resize(size, Image.Resampling.BICUBIC))
+
+
+def to_shape(image: Array, shape: Shape) -> Array:
+    """One float32 channel, with as little loss of fine detail as resampling allows."""
+    from PIL import Image
+
+    return np.asarray(Image.fromarray(image).resize(shape[::-1], Image.Resampling.LANCZOS))

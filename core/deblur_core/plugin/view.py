@@ -14,7 +14,8 @@ class View:
 
     Attributes:
         image: Grey, float32 and read-only, stretched so that nearly all of it lies from 0 to 1.
-        scale: Its pixels to one pixel of the picture: 0.5 at half size. A fine view may show only a part.
+        scale: Its pixels to one pixel of the picture: 0.5 at half size.
+        whole: It shows all of the picture. The finest views of a large one show only a part.
         sigma: The standard deviation of its noise.
         clipped: True where the scene may have been brighter than the image shows.
         linear_light: A photo's tone curve has been undone.
@@ -23,6 +24,7 @@ class View:
 
     image: Array
     scale: float
+    whole: bool
     sigma: float
     clipped: Array
     linear_light: bool
@@ -44,8 +46,12 @@ class Candidate:
 
     Attributes:
         blur: A PSF in the view's pixels, or a model in the picture's pixels, such as "defocus:radius=4".
+            For a `whole` view it may be a grid of PSFs from corner to corner, as (rows, columns, h, w).
         note: What to call it, such as "a camera shake".
+        sighted: The picture shows this very shape in several places. It is then worth trying whatever its trial says,
+            since burnt-out lights can spoil a trial.
     """
 
     blur: ArrayLike | str
     note: str = ""
+    sighted: bool = False

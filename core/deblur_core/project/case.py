@@ -145,7 +145,8 @@ class Case:
         return Case(part, psf, truth, self.spec, noiseless=noiseless, subjects=subjects, channels=whole.channels)
 
     def with_estimate(self, estimate: Estimate) -> "Case":
-        return replace(self, psf=estimate.psf, spec=estimate.spec, psf_source="" if estimate.stars else "auto")
+        psf = estimate.psf if estimate.grid is None else estimate.grid
+        return replace(self, psf=psf, spec=estimate.spec, psf_source="" if estimate.stars else "auto")
 
     def with_psfs(self, psfs: Sequence[Array], source: str = "") -> "Case":
         """One PSF, or one for each channel."""

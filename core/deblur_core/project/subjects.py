@@ -59,7 +59,7 @@ class Subject:
         check_mask(self.mask, capture.image.shape)
         if (box := self.box(_LEAST_BOX)) is None:
             raise DeblurError("The subject is empty. Mark what should be sharpened.")
-        return estimate_picture(capture, box)
+        return estimate_picture(capture, box, mask=self.mask / self.mask.max())
 
     def with_estimate(self, estimate: Estimate) -> "Subject":
         return replace(self, psf=estimate.psf, spec=estimate.spec, psf_source="auto")

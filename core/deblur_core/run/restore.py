@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from deblur_core.run.loop import OnStep, Outcome, iterate
 from deblur_core.run.method import Method
 from deblur_core.run.patches import needs_patches, plan_patches, with_one_psf
 from deblur_core.run.prepare import check_truth, make_operator, make_problem
+from deblur_core.run.reduction import Reduction, plan_reduction
 from deblur_core.run.settings import Settings, Stop
 from deblur_core.run.stopping import CANCELLED, Stopper
 from deblur_core.run.tiles import cut_boundary, plan_tiles, sample_of
@@ -121,6 +122,9 @@ def restore(
     try:
         with controlled_by(control):
             report("Examining the picture")
+            if reduction := plan_reduction(capture, blur, method):
+                result = _restore_reduced(reduction, method, settings, reference, on_step)
+                return replace(result, seconds=time.perf_counter() - began)
             problem, undo, notes = make_problem(capture, blur, method, settings)
             settings = settings.updated(
                 noise_sigma=problem.sigma, linear_light=True if problem.linear_light else settings.linear_light
@@ -162,6 +166,29 @@ def restore(
         ),
         seconds=time.perf_counter() - began,
         notes=tuple(notes),
+    )
+
+
+def _restore_reduced(
+    reduction: Reduction, method: Method, settings: Settings, truth: Array | None, on_step: OnStep | None
+) -> Result:
+    sigma, factor = settings.noise_sigma, reduction.factor
+    options = dict(settings) | {"solver": method.solver, "denoiser": method.denoiser, "psf_center": None}
+    small = restore(
+        reduction.capture,
+        reduction.psf,
+        truth=None if truth is None else reduction.reduced(truth),
+        on_step=on_step and reduction.watched(on_step),
+        **options | {"noise_sigma": sigma and sigma / factor},
+    )
+    if not small.iterations:
+        raise Cancelled
+    used = small.settings
+    return replace(
+        small,
+        image=reduction.enlarged(small.image),
+        settings=used.updated(noise_sigma=(used.noise_sigma or 0) * factor, psf_center=settings.psf_center),
+        notes=(f"The blur left nothing finer, so it was undone at 1/{factor} of the size.", *small.notes),
     )
 
 

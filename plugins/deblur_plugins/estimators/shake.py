@@ -1,4 +1,3 @@
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -9,9 +8,8 @@ from pydantic import Field
 from deblur_core import Candidate, Estimator, Traits, View
 from deblur_core.toolkit import Array, parallel_map, resized
 from deblur_plugins.parts.edge_prediction import Edges, falling_weights
-from deblur_plugins.parts.psf_fitting import fit_psf, reach, tidied, zoomed
+from deblur_plugins.parts.psf_fitting import ZOOM, fit_psf, levels, reach, tidied, zoomed
 
-_ZOOM = 2**0.5  # from one level to the next
 _SHORT = 21  # pixels; a blur that a coarser view could have missed
 _MALLEABLE = 32  # pixels; a longer PSF has set, and must be shrunk before its shape can change
 
@@ -77,9 +75,9 @@ class Shake(Estimator):
     def _afresh(self, view: View, manner: _Manner, frame: float) -> list[Array]:
         """From no blur, at the level where the frame is six pixels wide."""
         psf, weights = np.ones((1, 1), np.float32), falling_weights(*manner.weights)
-        for number, scale in enumerate(_levels(frame / 6)):
+        for number, scale in enumerate(levels(frame / 6)):
             half = max(3, int(frame * scale / 2) + 1)
-            psf = zoomed(psf, _ZOOM if number else 1, np.array([half, half]))
+            psf = zoomed(psf, ZOOM if number else 1, np.array([half, half]))
             psf = _improved(_edges(view, scale, psf, manner), psf, manner, weights, self.rounds)
         return [psf]
 
@@ -87,16 +85,11 @@ class Shake(Estimator):
         """In a frame a little larger than the lead. A long PSF is faint, and may be best before the last level."""
         halves = np.minimum(1.2 * reach(psf) + 4, np.array(view.image.shape) / 3)
         weights, scale, found = falling_weights(*_REFINING.weights), 1.0, []
-        for level in _levels(max(2 * halves.max() / _MALLEABLE, _ZOOM)):
+        for level in levels(max(2 * halves.max() / _MALLEABLE, ZOOM)):
             psf, scale = zoomed(psf, level / scale, np.ceil(halves * level).astype(int)), level
             psf = _improved(_edges(view, level, psf, _REFINING), psf, _REFINING, weights, self.rounds - 1)
             found.append(zoomed(psf, 1 / level, np.ceil(halves).astype(int)))
         return found[-1:] if len(found) < 4 else found[:-4:-2]
-
-
-def _levels(shrinking: float) -> list[float]:
-    """Scales up to 1, from about 1 / `shrinking`."""
-    return [_ZOOM**-level for level in range(max(0, round(math.log(shrinking, _ZOOM))), -1, -1)]
 
 
 def _edges(view: View, scale: float, psf: Array, manner: _Manner) -> Edges:

@@ -5,10 +5,12 @@ from pydantic import Field
 
 from deblur_core import Candidate, Estimator, Traits, View
 from deblur_core.toolkit import Array
+from deblur_plugins.parts.model_fitting import principal_axes
 from deblur_plugins.parts.psf_fitting import tidied
 
 _WIDEST = 9  # pixels across a trail
 _LEVELS = (0.04, 0.1, 0.25, 0.5)  # of the contrast; a trail is whole at one of them, and apart from its neighbours
+_DARK = 0.12  # of the contrast; by day, a repeated shape is more likely a pattern
 _TRIED = 10
 _LIT = 1.3  # lights make far more bright lines than dark ones, and daylight does not
 _SAME_SHAPE = 0.75
@@ -31,11 +33,15 @@ class Trails(Estimator):
         relief = view.image - ndimage.grey_opening(view.image, _WIDEST)
         if np.sum(relief**4) < _LIT * np.sum((ndimage.grey_closing(view.image, _WIDEST) - view.image) ** 4):
             return
+        at_night = not view.leads and bool(np.median(view.image) < _DARK)  # a finer view has more chance likenesses
         lonely = sorted(_shapes(relief), key=lambda pair: -pair[0])[:_TRIED]
         ranked = sorted(((view.evidence(trail), trail) for _, trail in lonely), key=lambda pair: -pair[0])
         for evidence, trail in ranked[: self.count]:
             if evidence > 0:
-                yield Candidate(_averaged(trail, relief), "a camera shake, from the trails of lights")
+                twins = _twins(trail, relief)
+                psf = tidied(np.pad(np.median(twins, axis=0) if len(twins) > 2 else trail, max(trail.shape) // 2), 0.08)
+                sighted = at_night and len(twins) > 2 and _is_scribble(psf)
+                yield Candidate(psf, "a camera shake that lights have traced", sighted)
 
 
 def _shapes(relief: Array) -> Iterator[tuple[float, Array]]:
@@ -59,14 +65,19 @@ def _shapes(relief: Array) -> Iterator[tuple[float, Array]]:
                 yield alone**4 * length**0.5 * float(patch.max()) ** 0.25, trail / trail.sum()
 
 
-def _averaged(trail: Array, relief: Array) -> Array:
-    """The median of the shapes like it, which leaves out whatever only touched one of them."""
+def _twins(trail: Array, relief: Array) -> list[Array]:
+    """The shapes like it, itself included. Their median leaves out whatever only touched one of them."""
     from scipy import ndimage, signal
 
     energy = signal.fftconvolve(relief**2, np.ones_like(trail), "valid").clip(0)
     match = signal.fftconvolve(relief, trail[::-1, ::-1], "valid") / np.linalg.norm(trail) / np.sqrt(energy + 1e-3)
     peaks = np.argwhere((match > _SAME_SHAPE) & (match == ndimage.maximum_filter(match, trail.shape)))
     patches = [relief[y : y + trail.shape[0], x : x + trail.shape[1]] for y, x in peaks]
-    if len(patches) > 2:
-        trail = np.median([patch / np.sum(patch * trail) for patch in patches], axis=0)
-    return tidied(np.pad(trail, max(trail.shape) // 2), 0.08)
+    return [patch / np.sum(patch * trail) for patch in patches]
+
+
+def _is_scribble(psf: Array) -> bool:
+    """Long, thin and bent. A scene repeats dots and straight lines of its own accord."""
+    (across, along), _ = principal_axes(psf)
+    length, area = np.sqrt(12 * along), 1 / np.sum(psf**2)
+    return bool(length > 12 and along > 3 * across and np.sqrt(12 * across) > 1.4 * area / length)

@@ -1,29 +1,39 @@
 """Fitting a free-form PSF to predicted edges, and carrying it from one scale to the next."""
 
+import math
+
 import numpy as np
 
-from deblur_core.toolkit import Array
+from deblur_core.toolkit import Array, rfft
 from deblur_plugins.parts.edge_prediction import Correlations
 
-_DAMPING = 0.2  # it stands for the edges' uncertainty, and keeps a wrong start from hardening into specks
+ZOOM = 2**0.5  # from one level to the next
+DAMPING = 0.2  # it stands for the edges' uncertainty, and keeps a wrong start from hardening into specks
 _STEPS = 18
 _SPECK = 0.04  # of the light
+
+
+def normal_equations(
+    correlations: Correlations, psf_shape: tuple[int, ...], shape: tuple[int, ...]
+) -> tuple[Array, Array]:
+    """The matrix, as a spectrum on `shape`, which is at least twice the PSF's; and the right-hand side."""
+    lags = np.ix_(*(np.arange(1 - n, n) for n in psf_shape))
+    wrapped = np.zeros(shape, np.float32)
+    wrapped[lags] = correlations.auto[lags]
+    return rfft(wrapped).real, correlations.cross[np.ix_(*(np.arange(n) - n // 2 for n in psf_shape))]
 
 
 def fit_psf(correlations: Correlations, start: Array) -> Array:
     """argmin ‖edges * k - ∇image‖² + damping ‖k‖² with k ≥ 0, by accelerated projected gradients."""
     from scipy import fft
 
-    auto, cross = correlations
+    auto = correlations.auto
     if auto[0, 0] <= 0:
         return start
     height, width = start.shape
-    shape = [fft.next_fast_len(2 * n - 1, True) for n in start.shape]
-    lags = np.ix_(np.arange(1 - height, height), np.arange(1 - width, width))
-    wrapped = np.zeros(shape, np.float32)
-    wrapped[lags] = auto[lags] / auto[0, 0]
-    gram = fft.rfft2(wrapped).real + _DAMPING
-    target = cross[np.ix_(np.arange(height) - height // 2, np.arange(width) - width // 2)] / auto[0, 0]
+    shape = tuple(fft.next_fast_len(2 * n - 1, True) for n in start.shape)
+    gram, target = (part / auto[0, 0] for part in normal_equations(correlations, start.shape, shape))
+    gram += DAMPING
     step, k, ahead = 1 / float(gram.max()), start, start
     for n in range(_STEPS):
         slope = target - fft.irfft2(gram * fft.rfft2(ahead, shape), shape)[:height, :width]
@@ -45,6 +55,11 @@ def tidied(psf: Array, faintest: float, thinning: float = 0) -> Array:
     moved = ndimage.shift(psf, shift, order=0)
     psf = moved if moved.any() else psf
     return np.asarray(psf / psf.sum(), np.float32)
+
+
+def levels(shrinking: float) -> list[float]:
+    """Scales up to 1, from about 1 / `shrinking`."""
+    return [ZOOM**-level for level in range(max(0, round(math.log(shrinking, ZOOM))), -1, -1)]
 
 
 def reach(psf: Array) -> Array:
