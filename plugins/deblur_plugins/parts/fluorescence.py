@@ -10,29 +10,46 @@ from deblur_plugins.parts import lucy
 from deblur_plugins.parts.splitting.options import DONE
 
 # benchmarks/volumes.py sets these.
-_WEIGHT = 0.8  # of the prior, over the noise in one iteration's correction
+_WEIGHT = 1.2  # of the prior, over the noise in one iteration's correction
 ITERATIONS = {"quick": 30, "best": 70}
 
 _HEAVIEST = 0.05
+_DARK = (0.1, 8)  # percentiles, between which an empty ground is level
 _SLAB = 4  # planes worked on at a time
 
 
 def steps(problem: Problem, background: float, sharpness: float, planned: int) -> Iterator[Step]:
+    from scipy.ndimage import uniform_filter
+
+    # The relative noise of counted light is greater where there is less of it.
+    light = np.maximum(problem.convolution.pad(uniform_filter(problem.observed, 3)) - background, 0)
     noise = norm(problem.convolution.psf) * problem.sigma / problem.scale
-    weight = min(_WEIGHT * 3**-sharpness * noise, _HEAVIEST)
+    weights = np.minimum(
+        _WEIGHT * 3**-sharpness * noise * (problem.scale / (light + 3 * problem.sigma)) ** 0.5, _HEAVIEST
+    )
+    del light
     rounding = problem.sigma * 3 ** max(-sharpness, 0)  # slopes under this count quadratically, which keeps it stable
 
     def prior(f: Array, growth: Array) -> None:
         def slab(start: int, stop: int) -> None:
             first = max(start - 1, 0)
             part = growth[start:stop]
-            part += weight * curvature(f[first : stop + 1], rounding)[start - first : stop - first]
+            part += weights[start:stop] * curvature(f[first : stop + 1], rounding)[start - first : stop - first]
             np.maximum(part, -0.9, out=part)
 
         parallel_for(len(f), _SLAB, slab)
 
     for count, (f, residual) in enumerate(lucy.iterates(problem, background, prior=prior, robust=True), 1):
         yield Step(f + background if background else f, residual, done=DONE if count >= planned else "")
+
+
+def ground_level(problem: Problem) -> float:
+    """The camera's offset and the even glow, if some of the stack shows nothing else. Otherwise 0."""
+    from scipy.ndimage import uniform_filter
+
+    darkest, dark = np.percentile(uniform_filter(problem.observed, (1, 5, 5)), _DARK).tolist()
+    darkest = min(darkest, problem.limits[0] + 3 * problem.sigma)  # this may be a sample, and the rest darker
+    return max(darkest - 0.5 * problem.sigma, 0) if dark - darkest < problem.sigma + 0.01 * problem.scale else 0.0
 
 
 def curvature(f: Array, rounding: float) -> Array:

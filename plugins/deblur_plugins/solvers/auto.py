@@ -59,6 +59,7 @@ class Auto(Splitting):
         found["star_size"] = star_target.usual_size(psf) if psf.ndim == 2 and (stars or Ground(problem).planet) else 0.0
         if psf.ndim == 3:
             found["photon_noise"] = found["nonnegative"]
+            found["background"] = found["background"] or fluorescence.ground_level(problem)
         return found | {"grain": _GRAIN if is_photo and not found["stars"] else 0.0}
 
     def iterate(self, problem: Problem) -> Iterator[Step]:
