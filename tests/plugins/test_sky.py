@@ -71,3 +71,11 @@ def test_a_half_moon_shows_the_seeing_but_not_if_shaken_sharp_or_square():
     assert not seeing(moon, "motion:length=13,angle=20")
     assert not seeing(moon, "box:size=1")
     assert not seeing((abs(y) < 60) & (abs(x) < 60), "moffat:width=4,beta=2.5")
+
+
+def test_a_lone_star_on_a_sloping_sky_gets_no_moat():
+    sky = 3000 + 8.0 * np.indices((200, 200))[1]
+    light = sky.copy()
+    light[96:105, 96:105] += 6e4 * make_psf("gaussian:sigma=0.8,size=9")
+    result = restore(np.random.default_rng(0).normal(light, 100), make_psf("gaussian:sigma=1")).image
+    assert (result - sky)[90:110, 90:110].min() > -300  # three sigmas

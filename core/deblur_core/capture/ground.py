@@ -6,9 +6,11 @@ import numpy as np
 
 from deblur_core.capture.disc import find_disc
 from deblur_core.capture.photons import noise_line, roughness
-from deblur_core.capture.sky import is_star_field, local_level
+from deblur_core.capture.sky import is_star_field, local_level, spots_on_bare_sky
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.problem import Problem
+
+_BARE_SKY = 50  # sigmas from its darkest to its brightest
 
 
 class Ground:
@@ -34,7 +36,11 @@ class Ground:
         """Whether it is a sky with stars."""
         problem = self._problem
         dark = not problem.linear_light and self._above_darkest < 0.15 * problem.scale
-        return dark and is_star_field(self._grey, self._cell)
+        if dark and is_star_field(self._grey, self._cell):
+            return True
+        # Where stars are few, the picture's range is only that of the sky, so no part of it counts as dark.
+        bare = self._is_linear and problem.scale < _BARE_SKY * problem.sigma
+        return bare and spots_on_bare_sky(self._grey, self._cell) > 0
 
     @cached_property
     def photon_noise(self) -> bool:
@@ -47,8 +53,7 @@ class Ground:
     @cached_property
     def planet(self) -> bool:
         """Whether it is a telescope's frame of one round body."""
-        linear = self._grey.ndim == 2 and self._problem.white != 255 and not self._problem.linear_light
-        return linear and self.photon_noise and find_disc(self._grey) is not None
+        return self._is_linear and self.photon_noise and find_disc(self._grey) is not None
 
     def under_stars(self, channel: Array) -> Array:
         """A map of one channel's sky, erring low. No part of a star field is darker than that."""
@@ -60,6 +65,11 @@ class Ground:
         level = local_level(starless, self._cell, 25)
         level += local_level(starless - level, self._cell // 2, 25)  # on a nebula's slope, the first is far too low
         return level - 0.4 * noise  # room for noise to average out, or it would add to every star's flux
+
+    @property
+    def _is_linear(self) -> bool:
+        """Whether it may be a plane straight from an instrument, and is no photo."""
+        return self._grey.ndim == 2 and self._problem.white != 255 and not self._problem.linear_light
 
     @cached_property
     def _grey(self) -> Array:

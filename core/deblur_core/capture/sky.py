@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from deblur_core.capture.photons import roughness
 from deblur_core.numerics.arrays import Array
+
+_FEWEST_STARS = 5
 
 
 def local_level(image: Array, cell: int, percentile: float) -> Array:
@@ -19,11 +22,27 @@ def local_level(image: Array, cell: int, percentile: float) -> Array:
 
 def is_star_field(image: Array, cell: int) -> bool:
     """Whether one channel holds a few bright spots, smaller than `cell`, and next to nothing dark."""
-    from scipy.ndimage import uniform_filter
-
     if image.ndim != 2 or min(image.shape) < 32:
         return False
-    smooth = uniform_filter(image, 5)
-    relief = smooth - local_level(smooth, cell, 50)
+    relief = _relief(image, cell)
     dips, peaks = np.percentile(relief, [0.5, 99.9])
-    return bool(peaks > 8 * -dips and peaks > 0 and np.mean(relief > 0.1 * peaks) <= 0.15)
+    if peaks > 8 * -dips and peaks > 0:
+        return bool(np.mean(relief > 0.1 * peaks) <= 0.15)
+    return spots_on_bare_sky(image, cell) >= _FEWEST_STARS
+
+
+def spots_on_bare_sky(image: Array, cell: int) -> int:
+    """How many spots stand out, if all else is a smooth glow with noise. This finds stars too sparse to count up."""
+    from scipy.ndimage import label
+
+    relief, noise = _relief(image, cell), roughness(image) / 5
+    if not noise or np.percentile(relief, 0.05) < -6 * noise:
+        return 0
+    return int(label(relief > 12 * noise)[1])
+
+
+def _relief(image: Array, cell: int) -> Array:
+    from scipy.ndimage import uniform_filter
+
+    smooth = uniform_filter(image, 5)
+    return np.asarray(smooth - local_level(smooth, cell, 50))

@@ -13,7 +13,7 @@ from deblur_core.toolkit import Array
 _FWHM_PER_SIGMA = 2.3548
 # benchmarks/stars.py measures these.
 ITERATIONS = 60
-_SHRINK = 0.53
+_SHRINK, _LEEWAY = 0.35, 0.8  # a share of the FWHM, and pixels more
 _COMPACT = (0.4, 0.7)  # shares of 7 × 7 pixels' light in the middle 3 × 3, from a glow to a point
 _WELL_SAMPLED = 2.0  # pixels of FWHM
 _FAINT = 3  # sigmas above the sky; a misfit on anything much brighter is the PSF's error, and would dig a moat
@@ -24,9 +24,9 @@ def _fwhm(psf: Array) -> float:
 
 
 def usual_size(psf: Array) -> float:
-    """Half of the PSF's FWHM if that is well sampled, and never wider than the PSF."""
+    """About half of the PSF's FWHM if that is well sampled, and never wider than the PSF."""
     fwhm = _fwhm(psf)
-    return round(min(max(_SHRINK * fwhm, _WELL_SAMPLED), 0.85 * fwhm), 2)
+    return round(min(max(_SHRINK * fwhm + _LEEWAY, _WELL_SAMPLED), fwhm), 2)
 
 
 def faint_part(misfit: Array, above_sky: Array, sigma: float) -> Array:
