@@ -19,7 +19,7 @@ RESTORE, COMPARE = "Restore", "Compare"
 
 
 def _gave(estimate: Estimate, psf: Array | None) -> bool:
-    return psf is not None and (estimate.psf is psf or getattr(estimate, "grid", None) is psf)
+    return psf is not None and (estimate.psf is psf or estimate.grid is psf)
 
 
 class Document(QObject):
@@ -200,7 +200,9 @@ class Document(QObject):
     def estimates(self) -> tuple[Estimate, ...]:
         """The best guess at the blur of the picture or the current subject, and its runners-up."""
         if (subject := self.subject) is None:
-            return (self.estimate, *self.estimate.alternatives) if self.estimate else ()
+            found = (self.estimate, *self.estimate.alternatives) if self.estimate else ()
+            shape = self.case.picture.pixels.shape[:2] if self.case else ()
+            return found if all(each.grid is None or each.shape[:2] == shape for each in found) else ()  # cropped
         families = ((best, *best.alternatives) for best in self._subjects_estimates)
         return next((family for family in families if any(_gave(each, subject.psf) for each in family)), ())
 

@@ -8,10 +8,12 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
 
 from deblur_core import restore
 from deblur_core.estimate.estimate import Estimate
+from deblur_core.estimate.optics import MICROSCOPES
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project import glance
 from deblur_core.project.subjects import Subject
 from deblur_gui import jobs
+from deblur_gui.dialogs.optics import OpticsDialog
 from deblur_gui.dialogs.plugins import PluginsDialog
 from deblur_gui.dialogs.prompts import Button
 from driver import is_enabled
@@ -77,7 +79,16 @@ def test_forms_come_from_the_fields(app):
 def test_every_plugin_has_a_form_and_impossible_choices_are_greyed_out(app, registry):
     panel = app.window.method_panel
     for entry in registry.usable("psf"):
-        app.choose(app.window.blur_panel.model, entry.name.capitalize())
+        app.choose(app.window.blur_panel.model, entry.name)
+        if entry.name in MICROSCOPES:
+            dialog = app.dialog(OpticsDialog)
+            for box, text in (
+                (dialog.numbers["na"], "1"),
+                (dialog.numbers["pixel"], "200"),
+                (*dialog.wavelengths, "500"),
+            ):
+                box.setText(text)
+            app.accept(dialog)
         assert app.document.case.spec.model == entry.name
     for entry in registry.usable("solver"):
         app.choose(panel.solver, entry.name)

@@ -5,7 +5,9 @@ import pytest
 from PIL import Image
 
 from deblur_core import VaryingBlur, make_psf
-from deblur_core.project import glance
+from deblur_core.blur.grid import middle_psf
+from deblur_core.estimate.estimate import Estimate
+from deblur_core.project import finding, glance
 from deblur_gui.dialogs.degrade import DegradeDialog
 from deblur_gui.dialogs.psf import PsfDialog
 from deblur_gui.images import to_array
@@ -70,12 +72,18 @@ def test_a_grid_is_edited_undone_saved_and_loaded(turned, tmp_path):
     assert "varying over 9 across" in turned.window.blur_panel.caption.text()
 
 
-def test_restore_glances_at_it_and_crops_it(turned, monkeypatch):
+def test_one_click_finds_a_grid_glances_at_it_and_crops_it(turned, monkeypatch):
     monkeypatch.setattr(glance, "_SMALL", 1000)
     document, whole, failures = turned.document, turned.document.case, []
     turned.window.live.lane.failed.connect(failures.append)
+    middle, side = middle_psf(whole.psf), turned.window.restore_panel
+    uniform = (Estimate(middle, "Uniform."),)
+    found = Estimate(middle, "Roll.", grid=whole.psf, shape=whole.truth.shape, alternatives=uniform)
+    monkeypatch.setattr(finding, "estimate_picture", lambda *_: found)
+    turned.choose(turned.window.blur_panel.model, "Find automatically")
     turned.do("Restore workspace")
     turned.do("Restore")
+    assert (side.about.text(), side.candidates.buttons[0].isChecked()) == ("Roll.", True)
     error = np.linalg.norm(document.selected.result.image - whole.truth)
     assert (failures, error < 0.9 * np.linalg.norm(whole.picture.pixels - whole.truth)) == ([], True)
     turned.tick(turned.window.restore_panel.psf_map)
@@ -85,6 +93,7 @@ def test_restore_glances_at_it_and_crops_it(turned, monkeypatch):
     turned.settle()
     expected = VaryingBlur(whole.psf, whole.truth.shape).psf_at(49, 49)
     np.testing.assert_allclose(document.case.psf[-1, -1], expected, atol=1e-9)
+    assert not side.candidates.isVisible()  # they are for the whole frame
     assert max(placed.x for placed in turned.window.psf_map.tiles.values()) < 46
 
 

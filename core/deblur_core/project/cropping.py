@@ -1,12 +1,16 @@
 """Cutting a picture down, with all that belongs to it."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 from deblur_core.blur.grid import is_grid, psf_within
 from deblur_core.io.metadata.left_out import GAIN_MAP
 from deblur_core.io.picture import Metadata, Picture
 from deblur_core.numerics.arrays import Array, Window
 from deblur_core.project.case import Case, Run, score
+from deblur_core.project.subjects import Subject
+
+Blurred = TypeVar("Blurred", Case, Subject)
 
 _JPEG_PERIOD = 16  # pixels after which JPEG's brightness and colour blocks line up again
 
@@ -20,9 +24,9 @@ def cropped(case: Case, runs: list[Run], region: Window) -> tuple[Case, list[Run
         if picture not in pictures:
             pictures[picture] = _cut_picture(picture, region)
         truth, noiseless = (_cut(data, picture, region) for data in (whole.truth, whole.noiseless))
-        subjects = tuple(part for subject in whole.subjects if (part := subject.part(region)).mask.any())
-        if whole.psf is not None and is_grid(whole.psf):  # its model or file describes the whole frame
-            whole = replace(whole, psf=psf_within(whole.psf, picture.pixels.shape, region), spec=None, psf_source="")
+        subjects = tuple(_unnamed(part) for subject in whole.subjects if (part := subject.part(region)).mask.any())
+        if whole.psf is not None:
+            whole = _unnamed(replace(whole, psf=psf_within(whole.psf, picture.pixels.shape, region)))
         cut = replace(whole, picture=pictures[picture], truth=truth, noiseless=noiseless, subjects=subjects)
         return replace(cut, source="", truth_source="")
 
@@ -34,6 +38,13 @@ def cropped(case: Case, runs: list[Run], region: Window) -> tuple[Case, list[Run
         return replace(run, case=part, result=replace(run.result, image=image), scores=score(part, image), paper=None)
 
     return cut_case(case), [cut_run(run) for run in runs]
+
+
+def _unnamed(blurred: Blurred) -> Blurred:
+    """A grid's model or file describes the whole frame, and no longer the part that is left."""
+    if not is_grid(blurred.psf):
+        return blurred
+    return replace(blurred, spec=None, psf_source="auto" if blurred.psf_source == "auto" else "")
 
 
 def _cut(data: Array | None, picture: Picture, region: Window) -> Array | None:

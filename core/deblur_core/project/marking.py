@@ -67,13 +67,12 @@ def erased(case: Case, mark: Mark) -> Case:
 
 
 def _changed(subject: Subject, mark: Mark, value: int) -> Subject:
-    """A blur that was found in the subject is to be found again if its extent changes. One that was chosen stays."""
+    """A blur that was found in the subject is to be found again. One that was chosen stays."""
     mask = np.zeros(subject.mask.shape, np.uint8)  # what is never written takes no memory, and undo keeps many
     if box := subject.box():
         mask[box] = np.rint(255 * subject.cover(box))
     mask[mark.region][mark.inside] = value
-    changed = replace(subject, mask=mask, source="")
-    return Subject(mask) if subject.psf_source == "auto" and changed.box() != box else changed
+    return Subject(mask) if subject.psf_source == "auto" else replace(subject, mask=mask, source="")
 
 
 def with_estimates(case: Case, found: Mapping[Subject, Estimate]) -> Case:
