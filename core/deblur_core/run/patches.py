@@ -16,9 +16,10 @@ from deblur_core.run.tiles import Tile, affordable_samples, spans
 
 # benchmarks/varying.py sets these.
 _OVERLAP = 0.4  # the share of the way from one patch's middle to the next over which the two are blended
-_HALO = 0.25  # of the PSFs' size; restored beyond that, and thrown away
+_HALO = 0.05  # of the PSFs' size; restored beyond that, and thrown away
 _ALIKE = 0.15  # neighbouring patches' PSFs may differ by this much
-_ROUGH_STEPS = 8
+_ROUGH_STEPS = 4  # for the scene that corrects each patch's data
+_LEFT_OVER = 1.0  # the error that the correction leaves, over the correction's own size
 _CLOSEST = 64  # pixels between patches' middles, and never less than the PSFs' size
 
 
@@ -58,6 +59,7 @@ class Patches:
 
     A patch's one PSF is wrong away from its middle, and a solver would turn that error into ripples. So the
     picture is first moved towards what that PSF would have given: g + (Kₚ - K) x, with a rough scene x.
+    The detail that x lacks stays wrong, and counts as noise.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -78,7 +80,8 @@ class Patches:
         moved = part.observed + (blur.apply(scene) - self._blurred[outer])
         # What was clipped stays so, and nothing else may seem to be.
         moved = np.where(np.maximum(part.observed, moved) >= part.ceiling, part.observed, moved)
-        return replace(uniform, observed=moved)
+        error = _LEFT_OVER * norm(moved - part.observed) / math.sqrt(moved.size)
+        return replace(uniform, observed=moved, sigma=math.hypot(part.sigma, error))
 
 
 def plan_patches(method: Method, problem: Problem, memory_mb: int | None) -> list[Tile]:
