@@ -98,6 +98,7 @@ def make_problem(
         valid=~draft.left_out if draft.left_out.any() else None,
         noise=draft.noise,
         _denoise=method.denoise,
+        _measured_sigma=max(draft.sigma, least),
     )
     return problem, undoing, draft.notes
 

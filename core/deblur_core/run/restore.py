@@ -28,6 +28,7 @@ from deblur_core.run.stopping import CANCELLED, Stopper
 from deblur_core.run.tiles import cut_boundary, plan_tiles, sample_of
 from deblur_core.run.tiling import TiledRun
 from deblur_core.run.tuning import fill_automatic
+from deblur_core.run.unexplained import keep_unexplained
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -144,6 +145,8 @@ def restore(
                 outcome = iterate(method, problem, stopper, reference, on_step, undo)
             if not outcome.iterations:  # only a cancellation ends a run so soon
                 raise Cancelled
+            if method.solver.traits.robust and outcome.reason != CANCELLED:
+                outcome.image = keep_unexplained(capture, problem, outcome.image, notes)
     except Cancelled:
         outcome = Outcome(pixels.astype(float_type(pixels)), reason=CANCELLED)
     except MemoryError as error:
