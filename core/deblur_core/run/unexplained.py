@@ -82,7 +82,8 @@ def measure(image: Array, restored: Array, blur: PsfOperator, sigma: float, vali
     def in_band(start: int) -> Array:
         outer, inner = with_halo((slice(start, start + _BAND),), [blur.psf_shape[0]])
         # Light beyond the input's range does not show.
-        before, after = (np.float32((grey(a) - low) / sigma) for a in (image[outer], restored[outer].clip(low, high)))
+        shown = image[outer], restored[outer].clip(low, high)
+        before, after = (np.asarray((grey(each) - low) / sigma, np.float32) for each in shown)
         explained = blur.for_image(after.shape, "reflexive", (outer[0].start, 0)).apply(after)
         if valid is not None:
             before = np.where(np.atleast_3d(valid[outer]).all(axis=-1), before, explained)
