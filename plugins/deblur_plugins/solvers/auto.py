@@ -72,7 +72,8 @@ class Auto(Splitting):
         iterations = min(iterations, star_target.ITERATIONS) if self.star_size else iterations
         fit = DataFit(self, problem, self.grain or 0, self.star_size or 0)
         if self.quality == "quick" or self.stars or problem.convolution.psf.ndim != 2:
-            return tv_admm.steps(fit, tv_admm.usual_weight(fit), iterations)
+            weight = tv_admm.usual_weight(fit) * (star_target.PRIOR if self.star_size else 1)
+            return tv_admm.steps(fit, weight, iterations)
         steps, steps_a_match = (12, 3) if fit.effort > 0.3 else (10, 4)
         taking_turns = steps - _FULL_STEPS if problem.colour and fit.coloured[-1].max() > _LOST else 0
         calls = itertools.count()

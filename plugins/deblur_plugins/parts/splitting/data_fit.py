@@ -135,14 +135,9 @@ class DataFit:
         return self.project(x + self._grain * misfit.grain(left, x, self._problem.sigma / self.scale))
 
     def _at_star_size(self, x: Array, blurred: Array) -> Array:
-        left = self._as_observed - blurred
-        sky, sigma = np.median(blurred) if self._floor is None else self._floor, self._problem.sigma / self.scale
-        faint = star_target.faint_part(left * (self.weight > 0), blurred - sky, sigma)
-        if x.ndim != 3:
-            return star_target.softened(x + faint, self._star_size)
-        return star_target.softened(faint, self._star_size) + star_target.with_points_redrawn(
-            x, sky, sigma, self._star_size
-        )
+        left = (self._as_observed - blurred) * (self.weight > 0)
+        sky = np.asarray(np.median(blurred)) if self._floor is None else self._floor
+        return star_target.finished(x, blurred, left, sky, self._problem.sigma / self.scale, self._star_size)
 
     def step(self, x: Array, blurred: Array, done: str) -> Step:
         """The iterate in the image's own units, and the last with its grain. `blurred` is K x."""

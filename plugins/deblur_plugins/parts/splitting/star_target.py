@@ -13,8 +13,9 @@ from deblur_core.toolkit import Array
 _FWHM_PER_SIGMA = 2.3548
 # benchmarks/stars.py measures these.
 ITERATIONS = 60
+PRIOR = 0.6  # of the usual weight, since the target smooths too
 _SHRINK, _LEEWAY = 0.35, 0.8  # a share of the FWHM, and pixels more
-_COMPACT = (0.4, 0.7)  # shares of 7 × 7 pixels' light in the middle 3 × 3, from a glow to a point
+_COMPACT = (0.3, 0.55)  # shares of 7 × 7 pixels' light in the middle 3 × 3, from a glow to a point
 _WELL_SAMPLED = 2.0  # pixels of FWHM
 _FAINT = 3  # sigmas above the sky; a misfit on anything much brighter is the PSF's error, and would dig a moat
 
@@ -29,19 +30,25 @@ def usual_size(psf: Array) -> float:
     return round(min(max(_SHRINK * fwhm + _LEEWAY, _WELL_SAMPLED), fwhm), 2)
 
 
-def faint_part(misfit: Array, above_sky: Array, sigma: float) -> Array:
-    """`above_sky` is how bright the blurred scene is."""
-    return np.asarray(misfit / (1 + (above_sky / (_FAINT * sigma)) ** 2))
+def finished(x: Array, blurred: Array, misfit: Array, sky: Array, sigma: float, size: float) -> Array:
+    """The scene at that size, with all of the picture's light. Arrays are (channel, *canvas).
+
+    On the sky, the misfit is put back where it lies. On a star, it only corrects the star's flux.
+    """
+    above_sky = np.maximum(blurred - sky, 0)
+    faint = misfit / (1 + (above_sky / (_FAINT * sigma)) ** 2)
+    lacking = softened(misfit - faint, 4 * size) / (softened(above_sky, 4 * size) + 0.1 * sigma)
+    x = x + np.maximum(x - sky, 0) * lacking.clip(-0.5, 0.5)
+    return softened(faint, size) + (_with_points_redrawn(x, sky, sigma, size) if x.ndim == 3 else softened(x, size))
 
 
 def softened(x: Array, size: float) -> Array:
-    """Arrays are (channel, *canvas)."""
     from scipy.ndimage import gaussian_filter
 
     return np.asarray(gaussian_filter(x, size / _FWHM_PER_SIGMA, mode="wrap", axes=range(1, x.ndim)))
 
 
-def with_points_redrawn(x: Array, sky: Array, sigma: float, size: float) -> Array:
+def _with_points_redrawn(x: Array, sky: Array, sigma: float, size: float) -> Array:
     """As `softened`, but a point's light is drawn round its own centre.
 
     A point between two pixels can only be shared between them, which would leave it longer one way.
