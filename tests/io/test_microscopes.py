@@ -1,5 +1,8 @@
 import struct
+from contextlib import nullcontext
+from dataclasses import fields
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -50,3 +53,29 @@ def test_lif():
     picture = read_image("a.lif")
     np.testing.assert_array_equal(picture.stack, STACK, strict=True)
     assert str(stated_optics(picture)) == "confocal:na=1.4,immersion=1.518,pixel=80.0,spacing=300.0"
+
+
+def test_nd2_as_its_library_describes_one(monkeypatch):
+    """Its library cannot write the format, so its own records stand in for a file."""
+    nd2 = pytest.importorskip("nd2")
+
+    def record(kind, **values):
+        return kind(**{field.name: None for field in fields(kind) if field.init} | values)
+
+    kinds = nd2.structures
+    lens = record(kinds.Microscope, objectiveNumericalAperture=1.4, modalityFlags=["spinningDiskConfocal"])
+    volume = SimpleNamespace(axesCalibration=(0.08, 0.08, 1), axesCalibrated=(True, True, False))
+    lights = [
+        record(kinds.ChannelMeta, name=f"{n}", color=kinds.Color(0, 0, 0), emissionLambdaNm=n) for n in (460, 600)
+    ]
+    file = SimpleNamespace(
+        sizes={"P": 2, "Z": 5, "C": 2, "Y": 6, "X": 7},
+        dtype=STACK.dtype,
+        asarray=lambda position: STACK[None] + position,
+        metadata=SimpleNamespace(channels=[SimpleNamespace(channel=c, microscope=lens, volume=volume) for c in lights]),
+    )
+    monkeypatch.setattr(nd2, "ND2File", lambda path: nullcontext(file))
+    Path("a.nd2").write_bytes(b"\xda\xce\xbe\x0a")
+    picture = read_image("a.nd2:1")
+    np.testing.assert_array_equal(picture.stack, STACK + 1)
+    assert str(stated_optics(picture, 1)) == "confocal:na=1.4,pixel=80.0,wavelength=600.0"

@@ -94,7 +94,7 @@ def test_any_picture_comes_back_or_a_note_says_what_did_not(suffix):
 
 
 def test_a_field_that_no_writer_knows_is_named():
-    facts = {"depth", "plane_index", "fits_planes", "bottom_up", "history", "compression"}
+    facts = {"depth", "states_depth", "plane_index", "fits_planes", "bottom_up", "history", "compression"}
     for field in fields(Metadata):
         if field.name not in facts | {"texts", "exif", "xmp", "unread"}:
             metadata = replace(Metadata(), **{field.name: "x"})
