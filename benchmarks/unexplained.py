@@ -12,8 +12,12 @@ from mixed_cases import mixed_case
 from scipy.optimize import minimize
 
 from deblur_core import Blur, restore
+from deblur_core.capture.capture import Capture
 from deblur_core.numerics.arrays import grey
 from deblur_core.run import unexplained
+from deblur_core.run.method import Method
+from deblur_core.run.prepare import make_problem
+from deblur_core.run.settings import Settings
 
 CASES = 210
 HARM = 10  # how much more a loss counts on a picture that the blur does explain
@@ -25,7 +29,7 @@ def restorations(folder):
         kind, image, psf, truth = mixed_case(files, number)
         with mock.patch.object(unexplained, "input_shares", lambda signs, change: 0 * change):
             result = restore(image, psf, "tv" if number % 3 else "auto")
-        yield kind, image, psf, truth, result.image, result.settings.noise_sigma
+        yield kind, image, psf, truth, result.image
 
 
 class Examples:
@@ -33,8 +37,10 @@ class Examples:
 
     def __init__(self, restored):
         rows = []
-        for kind, image, psf, truth, result, sigma in restored:
-            signs, change = unexplained.measure(image, result, Blur(psf, image.shape), sigma, None)
+        for kind, image, psf, truth, result in restored:
+            capture, method = Capture(image), Method.create("tv", None, {})
+            problem, *_ = make_problem(capture, Blur(psf, image.shape, "unknown"), method, Settings())
+            signs, change = unexplained.measure(capture, problem, result)
             error, back = result.clip(0, 255) - truth, image - result.clip(0, 255)
             terms = [unexplained.block_means(grey(each)) for each in (error**2, 2 * error * back, back**2)]
             rows.append((kind, np.stack(np.broadcast_arrays(*signs), -1), change, np.stack(terms)))

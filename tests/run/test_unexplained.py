@@ -3,6 +3,7 @@ import pytest
 from scipy import ndimage
 
 from deblur_core import Blur, make_psf, restore
+from deblur_core.capture import light
 from deblur_core.io.samples import read_sample
 from deblur_core.run import unexplained
 
@@ -42,3 +43,11 @@ def test_the_blend_is_bilinear_between_the_middles_of_blocks():
     np.testing.assert_allclose(
         blend[..., 1], ndimage.zoom(shares, 8, order=1, mode="nearest", grid_mode=True), atol=1e-6
     )
+
+
+@pytest.mark.parametrize("linear_light", [True, False])
+def test_burnt_out_highlights_are_not_taken_for_another_blur(linear_light):
+    scene = read_sample("astronaut").pixels[40:200, 140:340] / np.float32(255)
+    blur = Blur(PSF, scene.shape).apply
+    seen = light.encode(blur(2.5 * light.decode(scene)).clip(0, 1)) if linear_light else blur(1.5 * scene).clip(0, 1)
+    assert not kept(restore(np.uint8(255 * seen + 0.5), PSF, "tv", linear_light=linear_light))

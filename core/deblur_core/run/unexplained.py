@@ -4,17 +4,19 @@ A wrong PSF can fit a picture well, by way of ripples. What gives it away is the
 gathers the input's slopes into a few edges, and a wrong one spreads new slopes all over. docs/varying.md has more.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from deblur_core.blur.operator import PsfOperator
 from deblur_core.capture.capture import Capture
+from deblur_core.capture.light import Tones
 from deblur_core.control import Control, controlled_by
-from deblur_core.numerics.arrays import Array, Window, grey, value_range
+from deblur_core.numerics.arrays import Array, Window, as_float, grey, value_range
 from deblur_core.numerics.parallel import parallel_map
 from deblur_core.numerics.regions import with_halo
-from deblur_core.plugin.problem import Problem
+from deblur_core.plugin.problem import Problem, psf_operator
 
 BLOCK = 8  # pixels across the squares that are judged
 _BAND = 64 * BLOCK  # rows that are worked on at once
@@ -73,18 +75,23 @@ def _squared_slopes(image: Array) -> Array:
     return squared
 
 
-def measure(image: Array, restored: Array, blur: PsfOperator, sigma: float, valid: Array | None) -> tuple[Signs, Array]:
+def measure(capture: Capture, problem: Problem, restored: Array) -> tuple[Signs, Array]:
     """The signs, and each block's squared change."""
     from scipy.ndimage import gaussian_filter
 
+    image, blur, valid = capture.image, psf_operator(problem), problem.valid
     low, high = value_range(image, tail=0)
+    brightest = high if math.isinf(problem.ceiling) else math.inf
+
+    def blurred_again(rows: Window) -> Array:
+        scene = restored[rows].clip(low, brightest)
+        K, tones = blur.for_image(scene.shape, "reflexive", (rows[0].start, 0)), Tones(capture.white, 1)
+        return tones.to_picture(K.apply(tones.to_linear(scene))) if problem.linear_light else K.apply(scene)
 
     def in_band(start: int) -> Array:
         outer, inner = with_halo((slice(start, start + _BAND),), [blur.psf_shape[0]])
-        # Light beyond the input's range does not show.
-        shown = image[outer], restored[outer].clip(low, high)
-        before, after = (np.asarray((grey(each) - low) / sigma, np.float32) for each in shown)
-        explained = blur.for_image(after.shape, "reflexive", (outer[0].start, 0)).apply(after)
+        shown = (grey(each.clip(low, high)) for each in (as_float(image[outer]), restored[outer], blurred_again(outer)))
+        before, after, explained = (np.asarray((each - low) / problem.sigma, np.float32) for each in shown)
         if valid is not None:
             before = np.where(np.atleast_3d(valid[outer]).all(axis=-1), before, explained)
         before, after, explained = before[inner], after[inner], explained[inner]
@@ -133,7 +140,7 @@ def keep_unexplained(capture: Capture, problem: Problem, restored: Array, notes:
     if problem.sigma > _SMOOTHING * problem._measured_sigma:
         return restored
     with controlled_by(Control()):  # it is quick, and a finished result must not be lost
-        shares = input_shares(*measure(image, restored, blur, problem.sigma, problem.valid))
+        shares = input_shares(*measure(capture, problem, restored))
         if not shares.any() or capture.is_star_field:
             return restored
     notes.append("The blur does not explain all of the picture. Where it fails, the input was kept.")
