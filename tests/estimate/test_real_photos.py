@@ -1,0 +1,63 @@
+"""Blurs as cameras make them: long, at night, and varying across the frame."""
+
+import numpy as np
+from scipy import ndimage, signal
+
+from deblur_core import VaryingBlur, degrade, estimate_blur, make_psf, metrics, restore
+from deblur_core.blur.psf import spread
+from deblur_core.capture import light
+from deblur_core.capture.overlays import find_overlays
+from deblur_core.estimate.gathering import likeness
+from helpers import scene, shake
+
+
+def noisy(image, sigma=0.003):
+    return image + np.random.default_rng(0).normal(0, sigma, image.shape)
+
+
+def test_a_shake_a_sixth_of_the_frame_long_is_found_with_runners_up():
+    psf = shake(3, 51)
+    estimate = estimate_blur(degrade(scene(350, "astronaut").mean(axis=-1), psf, level=0.005).observed)
+    assert estimate.verdict == "found"
+    assert likeness(estimate.psf, psf) > 0.75
+    gains = [each.gain for each in estimate.alternatives]
+    assert gains
+    assert gains == sorted(gains, reverse=True)
+
+
+def night(psf):
+    linear = 0.03 * light.decode(scene(256))
+    linear[40:230:60, 40:230:60] = np.geomspace(20, 300, 16).reshape(4, 4)
+    return noisy(light.encode(signal.fftconvolve(linear, psf, "same").clip(0, 1)), 0.002)
+
+
+def test_the_trails_of_burnt_out_lights_give_the_blur():
+    psf = shake(1, 25)
+    estimate = estimate_blur(np.uint8(255 * night(psf).clip(0, 1)), estimators=["trails"])
+    assert "lights" in estimate.message
+    assert likeness(estimate.psf, psf) > 0.8
+
+
+def test_trails_are_not_taken_for_date_stamps_when_the_psf_is_a_little_wrong():
+    psf = shake(1, 25)
+    assert find_overlays(night(psf).clip(0, 1), ndimage.gaussian_filter(psf, 0.9)) is None
+
+
+def test_a_roll_is_found_and_undone_into_the_corners():
+    sharp = scene(300, "astronaut").mean(axis=-1)
+    poses = [ndimage.rotate(sharp, angle, reshape=False, order=1, mode="reflect") for angle in np.linspace(-2, 2, 25)]
+    observed = noisy(np.mean(poses, axis=0))
+    blur = estimate_blur(observed, estimators=["shake", "roll"]).blur
+    assert isinstance(blur, VaryingBlur)
+    assert spread(blur.psf_at(0, 0)) > 2 * spread(blur.psf_at(150, 150))
+    assert metrics.isnr(restore(observed, blur, "tv").image, sharp, observed) > 2
+
+
+def test_soft_corners_are_found():
+    sharp = np.tile(scene(100), (3, 3))
+    radii = np.hypot(*np.mgrid[-1:1:5j, -1:1:5j]) / 2**0.5
+    psfs = [[make_psf(f"gaussian:sigma={np.hypot(0.5, 2 * r)},size=15") for r in row] for row in radii]
+    observed = noisy(VaryingBlur(psfs, sharp.shape).apply(sharp))
+    blur = estimate_blur(observed, estimators=["softness", "lens"]).blur
+    assert isinstance(blur, VaryingBlur)
+    assert metrics.isnr(restore(observed, blur, "tv").image, sharp, observed) > 1
