@@ -8,11 +8,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 from astropy.io import fits
 
 from batches import BATCH, SLOW, outcomes, start, wait_for
 from deblur_core import make_psf, read_image, read_psf, restore, write_image
+from deblur_core.batch.batch import Batch, run_batch
 from deblur_core.batch.work import restore_file
+from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.run.settings import Settings
 from helpers import scene
 
 ENDLESS = """
@@ -192,3 +196,15 @@ def test_ctrl_c_stops_a_batch_and_prints_the_table_so_far(files, stall):
     assert err == "Note: Stopped after 1 of 6 files. Run the same command again to resume.\n"
     assert sorted(path.name for path in Path("out").iterdir()) == [".deblur-batch", "0.tif"]
     assert list(Path("scratch").iterdir()) == []
+
+
+def test_a_batch_of_volumes_makes_the_psf_suit_each(tmp_path):
+    scale = {"imagej": True, "resolution": (10, 10), "metadata": {"axes": "ZYX", "unit": "um", "spacing": 0.3}}
+    tifffile.imwrite(tmp_path / "a.tif", np.ones((3, 12, 12), np.float32), **scale)
+    tifffile.imwrite(tmp_path / "psf.tif", np.ones((9, 5, 5), np.float32), **scale)
+    usual = {"sources": [tmp_path / "a.tif"], "settings": Settings(solver="cgls", max_iterations=1)}
+    (row,) = run_batch(Batch(folder=tmp_path / "measured", psf=str(tmp_path / "psf.tif"), **usual))
+    assert "9 planes were cut to 5" in row.message
+    spec = PsfSpec.parse("widefield:na=1.2")
+    (row,) = run_batch(Batch(folder=tmp_path / "model", psf=spec.render(), spec=spec, **usual))
+    assert "does not state: the emission wavelength" in row.message

@@ -79,3 +79,11 @@ def test_a_lone_star_on_a_sloping_sky_gets_no_moat():
     light[96:105, 96:105] += 6e4 * make_psf("gaussian:sigma=0.8,size=9")
     result = restore(np.random.default_rng(0).normal(light, 100), make_psf("gaussian:sigma=1")).image
     assert (result - sky)[90:110, 90:110].min() > -300  # three sigmas
+
+
+def test_a_saturated_star_falls_smoothly_to_the_sky():
+    image = field(128)[0]
+    image += 1e7 / 45 * (1 + (np.hypot(*np.indices(image.shape) - 65) / 5) ** 2) ** -4
+    result = restore(np.minimum(image, 65535), make_psf("gaussian:sigma=1.8")).image
+    assert np.diff(result[65, 65:85]).max() < 3 * SKY**0.5
+    assert result[65, 65:85].min() > SKY - 3 * SKY**0.5

@@ -10,8 +10,9 @@ from deblur_core.blur.grid import is_grid, normalise_grid
 from deblur_core.blur.psf import normalise_psf
 from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError
+from deblur_core.estimate.optics import MICROSCOPES
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import as_psf, is_top_down_fits, read_image, read_psf_grid
+from deblur_core.io.reading import as_psf, psfs_suiting, read_image, read_psf_grid
 from deblur_core.io.writing import check_target, save_picture
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
@@ -28,25 +29,33 @@ class Restored:
 
 @dataclass(frozen=True, eq=False)
 class Psfs:
-    """A batch's PSF both ways up, since a FITS PSF with no row order takes each FITS image's."""
+    """A batch's PSF both ways up, since a FITS PSF with no row order takes each FITS image's.
+
+    A `model` that depends on the picture is drawn again for each, and a `measured` PSF is made to suit each.
+    """
 
     usual: Array
     top_down: Array
-    varying: PsfSpec | None = None
+    model: PsfSpec | None = None
+    measured: Picture | None = None
 
     @classmethod
     def of(cls, psf: Array | str, spec: PsfSpec | None = None) -> "Psfs":
         if not isinstance(psf, str):
-            return cls(psf, psf, spec if is_grid(psf) else None)
+            return cls(psf, psf, spec if is_grid(psf) or (spec and spec.model in MICROSCOPES) else None)
         if (grid := read_psf_grid(psf)) is not None:
             return cls.of(normalise_grid(grid))
         picture = read_image(psf)
-        return cls(normalise_psf(as_psf(picture, top_down=False)), normalise_psf(as_psf(picture, top_down=True)))
+        usual, top_down = (normalise_psf(as_psf(picture, way)) for way in (False, True))
+        return cls(usual, top_down, measured=picture)
 
-    def suiting(self, picture: Picture) -> Array:
-        if self.varying:
-            return self.varying.for_picture(picture.pixels.shape).render()
-        return self.top_down if is_top_down_fits(picture) else self.usual
+    def suiting(self, picture: Picture) -> tuple[Case, list[str]]:
+        if self.model:
+            return Case(picture).with_spec(self.model), []
+        if self.measured:
+            psfs, notes = psfs_suiting(self.measured, picture)
+            return Case(picture).with_psfs(psfs, "file"), notes
+        return Case(picture, self.usual), []
 
     def fingerprint(self) -> bytes:
         distinct = [self.usual] if np.array_equal(self.usual, self.top_down) else [self.usual, self.top_down]
@@ -66,7 +75,8 @@ def restore_file(
             raise DeblurError(f"Cannot copy it to {tempfile.gettempdir()} to work on it: {error.strerror}.") from error
         picture = read_image(source)
         check_target(target, stack=picture.stack is not None)
-        run = execute(Task(Case(picture, psfs.suiting(picture) if psfs else None), settings))
+        case, changes = psfs.suiting(picture) if psfs else (Case(picture), [])
+        run = execute(Task(case, settings, notes=tuple(changes)))
         checkpoint()
         try:
             notes = save_picture(target, run.picture)

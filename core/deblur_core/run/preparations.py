@@ -115,6 +115,8 @@ def take_out_lights(draft: Draft) -> Undo | None:
     """This also replaces what was clipped with values that match the PSF, and so do not pass for noise."""
     if not (draft.clipping and isinstance(draft.blur, PsfOperator)):
         return None
+    if draft.tones is None and draft.capture.is_star_field:  # saturated stars would come out as discs with rings
+        return None
     draft.clipped = draft.observed >= draft.clipping.ceiling, draft.observed.max()
     lights = highlights.take_out_lights(draft.observed, draft.left_out, draft.blur, draft.clipping)
     draft.has_lights = lights.values.size > 0
