@@ -1,6 +1,6 @@
 """Fits the weights in run/unexplained.py, and shows what the step gains on each kind of picture.
 
-unexplained.py FOLDER     The folder holds sharp photos, of 400 pixels or more each way. It takes five minutes.
+unexplained.py FOLDER     The folder holds sharp photos, of 400 pixels or more each way. It takes seven minutes.
 """
 
 import sys

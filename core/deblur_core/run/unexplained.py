@@ -46,17 +46,17 @@ class Signs(NamedTuple):
 
 # benchmarks/unexplained.py sets these.
 _WEIGHTS = Signs(
-    slope_before=11.44,
-    slope_after=-5.81,
-    squared_before=-3.56,
-    squared_after=1.74,
-    geometric_explained=3.94,
-    geometric_after=-2.13,
-    misfit=-1.48,
-    usual_misfit=-1.4,
-    usual_change=1.69,
+    slope_before=11.19,
+    slope_after=-4.13,
+    squared_before=-3.18,
+    squared_after=1.11,
+    geometric_explained=2.96,
+    geometric_after=-2.02,
+    misfit=-1.62,
+    usual_misfit=-1.79,
+    usual_change=1.76,
 )
-_BIAS = 0.58
+_BIAS = -0.34
 _WIDE = 8  # in blocks; the surroundings over which doubt must add up
 _FAILING = 0.1, 0.25  # the share of the change that is in doubt: below the first nothing is done, above the second all
 
