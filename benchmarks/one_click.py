@@ -33,7 +33,9 @@ def main():
     ours = seconds(lambda: one_click(photo))
     channel = np.float32(photo[..., 0] / 255)
     theirs = 3 * 50 / TIMED * seconds(lambda: richardson_lucy(channel, psf / psf.sum(), TIMED))
-    print(f"{photo.shape[1]} x {photo.shape[0]}: one click {ours:.1f} s, scikit-image {theirs:.1f} s, {ours / theirs:.2f}")
+    print(
+        f"{photo.shape[1]} x {photo.shape[0]}: one click {ours:.1f} s, scikit-image {theirs:.1f} s, {ours / theirs:.2f}"
+    )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Other ways to look at a picture: its error, its residual and its spectrum."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,8 +40,8 @@ def fitted(name: str, image: Array, case: Case, levels: Levels) -> tuple[str, Le
     if case.axes != 3 or case.truth is not None or image is case.picture.data:
         return name, levels
     black, white = usual_levels(case.picture.data)
-    times, (low, high) = round((value_range(image, 0.02)[1] - black) / (white - black)), levels
-    return (f"{name} (÷{times})", (low, low + times * (high - low))) if times > 1 else (name, levels)
+    times, (low, high) = math.ceil(10 * (value_range(image, 0.02)[1] - black) / (white - black)) / 10, levels
+    return (f"{name} (÷{times:g})", (low, low + times * (high - low))) if times > 1.2 else (name, levels)
 
 
 def derive(view: str, subjects: list[Subject], plane: int) -> tuple[list[Array | str], Levels]:

@@ -1,7 +1,7 @@
 """Asking the estimator plugins for candidates, and bringing those to one form."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,9 +29,12 @@ class Proposal:
     note: str
     grid: Array | None = None
     sighted: bool = False
+    _scaled: dict[float, Array] = field(default_factory=dict)
 
     def at(self, scale: float) -> Array:
-        return self.psf if scale == self.scale else _centred(rescale(self.psf, scale / self.scale))
+        if scale not in self._scaled:
+            self._scaled[scale] = self.psf if scale == self.scale else _centred(rescale(self.psf, scale / self.scale))
+        return self._scaled[scale]
 
     def grid_at(self, scale: float) -> Array | None:
         if self.grid is None or scale == self.scale:

@@ -2,7 +2,7 @@
 
 import math
 from statistics import fmean
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -145,8 +145,8 @@ class Bench:
         )
 
 
-def _log(value: float) -> float:
-    return math.log(value + 1e-12)
+def _log(value: SupportsFloat) -> float:
+    return math.log(float(value) + 1e-12)
 
 
 def _size(values: Array) -> float:

@@ -21,4 +21,4 @@ def to_shape(image: Array, shape: Shape) -> Array:
     """One float32 channel, with as little loss of fine detail as resampling allows."""
     from PIL import Image
 
-    return np.asarray(Image.fromarray(image).resize(shape[::-1], Image.Resampling.LANCZOS))
+    return np.asarray(Image.fromarray(image).resize(list(shape[::-1]), Image.Resampling.LANCZOS))

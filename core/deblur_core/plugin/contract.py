@@ -46,8 +46,8 @@ class Traits:
         denoiser: The default denoiser of a solver that takes one.
         max_iterations: A solver's cap on iterations, unless the user sets another.
         working_arrays: How many image-sized arrays a run holds at once. It sets the size of tiles.
-        from_stars: An estimator that measures stars. It is shown only star fields, at full size, and its first
-            candidate is taken unjudged, with its note as the message.
+        from_stars: An estimator that measures stars. It is shown only star fields and planets, at full size,
+            and its first candidate is taken unjudged, with its note as the message.
     """
 
     contract: int = 1

@@ -176,13 +176,18 @@ def _restore_reduced(
     reduction: Reduction, method: Method, settings: Settings, truth: Array | None, on_step: OnStep | None
 ) -> Result:
     sigma, factor = settings.noise_sigma, reduction.factor
-    options = dict(settings) | {"solver": method.solver, "denoiser": method.denoiser, "psf_center": None}
+    options: dict[str, Any] = dict(settings) | {
+        "solver": method.solver,
+        "denoiser": method.denoiser,
+        "psf_center": None,
+    }
+    options["noise_sigma"] = sigma and sigma / factor
     small = restore(
         reduction.capture,
         reduction.psf,
         truth=None if truth is None else reduction.reduced(truth),
-        on_step=on_step and reduction.watched(on_step),
-        **options | {"noise_sigma": sigma and sigma / factor},
+        on_step=reduction.watched(on_step) if on_step else None,
+        **options,
     )
     if not small.iterations:
         raise Cancelled

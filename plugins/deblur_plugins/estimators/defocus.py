@@ -4,7 +4,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from deblur_core import Candidate, Estimator, Traits, View
-from deblur_plugins.parts.model_fitting import Numbers, best_fit, cepstrum, model_text, principal_axes
+from deblur_plugins.parts.model_fitting import Numbers, as_candidate, best_fit, cepstrum, principal_axes
 
 
 class Defocus(Estimator):
@@ -18,7 +18,7 @@ class Defocus(Estimator):
 
     def candidates(self, view: View) -> Iterator[Candidate]:
         if fit := best_fit(view, "defocus", _guesses(view), {"radius": 0.25}):
-            yield Candidate(model_text("defocus", {"radius": fit["radius"] / view.scale}), "a defocus blur")
+            yield as_candidate(view, "defocus", fit, "a defocus blur")
 
 
 def _guesses(view: View) -> Iterator[Numbers]:

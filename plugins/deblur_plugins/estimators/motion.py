@@ -4,7 +4,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from deblur_core import Candidate, Estimator, Traits, View
-from deblur_plugins.parts.model_fitting import Numbers, best_fit, cepstrum, model_text, principal_axes
+from deblur_plugins.parts.model_fitting import Numbers, as_candidate, best_fit, cepstrum, principal_axes
 
 
 class Motion(Estimator):
@@ -18,11 +18,7 @@ class Motion(Estimator):
 
     def candidates(self, view: View) -> Iterator[Candidate]:
         if fit := best_fit(view, "motion", _guesses(view), {"length": 0.8, "angle": 60}):
-            numbers = {
-                "length": round(fit["length"] / view.scale, 1),
-                "angle": round((fit["angle"] + 45) % 180 - 45, 1),
-            }
-            yield Candidate(model_text("motion", numbers), "a motion blur")
+            yield as_candidate(view, "motion", fit | {"angle": (fit["angle"] + 45) % 180 - 45}, "a motion blur")
 
 
 def _guesses(view: View) -> Iterator[Numbers]:

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 
 from deblur_core import Candidate, Estimator, Traits, View
-from deblur_plugins.parts.model_fitting import best_fit, model_text
+from deblur_plugins.parts.model_fitting import as_candidate, best_fit
 
 
 class Softness(Estimator):
@@ -17,4 +17,4 @@ class Softness(Estimator):
         if fit := best_fit(view, "gaussian", ({"sigma": sigma} for sigma in (0.6, 1.2, 2.4)), {"sigma": 0.3}):
             for sigma in (fit["sigma"], 0.7 * fit["sigma"]):
                 if sigma > 0.45:
-                    yield Candidate(model_text("gaussian", {"sigma": sigma / view.scale}), "a general softness")
+                    yield as_candidate(view, "gaussian", {"sigma": sigma}, "a general softness")

@@ -5,17 +5,26 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from deblur_core import DeblurError, View, make_psf
+from deblur_core import Candidate, DeblurError, View, make_psf
 from deblur_core.toolkit import Array, irfft, rfft
 
 Numbers = dict[str, float]
 
 _PROMISING = 0.4  # of the best lead's evidence
+_LARGEST = 100  # pixels
 _FAINT = 0.004  # evidence that noise alone can give
 
 
 def model_text(model: str, numbers: Mapping[str, float]) -> str:
     return f"{model}:" + ",".join(f"{name}={round(value, 2):g}" for name, value in numbers.items())
+
+
+def as_candidate(view: View, model: str, numbers: Numbers, note: str) -> Candidate:
+    """`numbers` are in the view's pixels. A blur too large for its model at full size stays an array."""
+    enlarged = {name: value if name == "angle" else value / view.scale for name, value in numbers.items()}
+    if max(value for name, value in enlarged.items() if name != "angle") > _LARGEST:
+        return Candidate(make_psf(model_text(model, numbers)), note)
+    return Candidate(model_text(model, enlarged), note)
 
 
 def best_fit(view: View, model: str, guesses: Iterable[Numbers], steps: Mapping[str, float]) -> Numbers | None:
