@@ -13,13 +13,11 @@ from deblur_core.blur.psf import normalise_psf
 from deblur_core.capture.photons import band_at, fine_detail, growth_with_brightness
 from deblur_core.capture.rounding import Rounding, rounding_of
 from deblur_core.capture.separation import Separation, separate
-from deblur_core.capture.spectrum import Bins, periodogram, tukey
+from deblur_core.capture.spectrum import Bins
 from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array, as_real, value_range
 from deblur_core.numerics.regions import spread_windows
 from deblur_core.plugin.noise import KNOTS, Noise
-
-__all__ = ["Measurement", "estimate_noise", "measure_noise", "periodogram", "tukey"]
 
 _WINDOW_SAMPLES = 384**2
 _LEAST = 1e-6  # of the contrast; keeps the logarithms of a noiseless picture finite

@@ -109,7 +109,7 @@ def command(
         picture = options.load_picture(source) if origin == "stars" else None
         each = _measure(picture, fit) if picture else [_find(source, origin, region, estimators)]
     found = replace(each[0], message=" ".join(estimate.message for estimate in each))
-    psf = each_psf(edited, found.psf)
+    psf = each_psf(edited, found.psf if found.grid is None else found.grid)
     if is_grid(psf) and flip:  # the PSFs change places too
         psf = np.flip(psf, tuple(axis - 2 for axis in _FLIPS[flip]))
     if output and picture and (len(each) > 1 or any(picture.metadata.voxel)):

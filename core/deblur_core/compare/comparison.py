@@ -46,7 +46,7 @@ def estimator_tasks(
 def compare(case: Case, methods: Sequence[Settings], on_step: OnStep | None = None) -> tuple[list[Run], list[str]]:
     """The runs, and a line on each method that failed. If all fail there is nothing to keep, and it refuses."""
     notes: tuple[str, ...] = ()
-    if case.psf is None:
+    if case.psf is None and not case.subjects:
         estimate = estimate_picture(case.capture)
         case, notes = case.with_estimate(estimate), (estimate.message,)
     runs: list[Run] = []

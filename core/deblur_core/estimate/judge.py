@@ -16,7 +16,7 @@ from deblur_core.estimate.measures import Measures
 from deblur_core.numerics.arrays import Array
 
 HELPFUL = 0.5  # predicted decibels from which a blur is used
-SURE = 1.2  # and from which it is used without a stated doubt
+SURE = 2.4  # and from which it is used without a stated doubt
 KNEE = 4.0  # gains are fitted on a scale that flattens from here, so that small ones count
 
 

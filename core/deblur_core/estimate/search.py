@@ -19,6 +19,7 @@ _WHOLE_PIXELS = 720_000  # the largest view of the whole picture; finer views sh
 _PART_SIDE = 640
 _RESOLVED = 4  # a PSF with this spread, in a view's pixels, needs no finer view
 _LEADS = 2
+_OUTCLASSED = 1.5  # decibels behind the first lead, from which another is not followed
 
 
 def search(
@@ -41,6 +42,7 @@ def search(
             if len(rounds) == 1 and leads and leads[0].bench.sight.scale < views[0].scale:
                 judged = with_second_opinion(judged, leads[0].bench)
             leads = distinct(judged, _LEADS)
+            leads[1:] = [each for each in leads[1:] if leads[0].prediction.gain - each.prediction.gain < _OUTCLASSED]
             for sight, grids in varying:
                 judged += judge_varying(sight, grids, leads[0] if leads else None)
         rounds.append(sorted(judged, key=lambda each: -each.prediction.gain))

@@ -10,9 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from deblur_core.errors import DeblurError
-from deblur_core.io.part_files import PARTIAL, clear_abandoned, part_file, part_name
-
-__all__ = ["PARTIAL", "atomic_write", "check_writable", "write_bytes"]
+from deblur_core.io.part_files import clear_abandoned, part_file, part_name
 
 _RENAME_WAITS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)  # seconds
 

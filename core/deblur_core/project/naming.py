@@ -13,8 +13,6 @@ from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import REGISTRY, Entry, Kind
 from deblur_core.project.case import Case
 
-_AXES = {"T": "time", "Z": "depth", "C": "channel"}
-
 
 def psf_name(case: Case) -> str:
     """The model or the file. A PSF with neither gets a checksum, so that two of one size can be told apart."""
@@ -24,6 +22,8 @@ def psf_name(case: Case) -> str:
         return ""
     estimated = case.psf_source == "auto"
     if case.spec:
+        if case.channel_psfs is not None:  # their wavelengths may differ from the model's
+            return f"{case.spec.model}, for each channel"
         return _model_name(case.spec) + " (estimated)" * estimated
     if case.psf_source and not estimated:
         return PurePath(case.psf_source).name
@@ -89,12 +89,3 @@ def extent(shape: Shape) -> str:
 def depth_name(picture: Picture) -> str:
     dtype = picture.data.dtype
     return f"{8 * dtype.itemsize}-bit" + {"f": " float", "i": " signed"}.get(dtype.kind, "")
-
-
-def plane_name(picture: Picture, index: int) -> str:
-    """Such as "Time 1 of 3, depth 4 of 9". A lone axis is just planes, since its letter may be a guess."""
-    if len(picture.axes) < 2:
-        return f"Plane {index + 1} of {picture.plane_count}"
-    counts = picture.data.shape[: len(picture.axes)]
-    places = zip(picture.axes, np.unravel_index(min(index, picture.plane_count - 1), counts), counts, strict=True)
-    return ", ".join(f"{_AXES.get(axis, 'plane')} {at + 1} of {count}" for axis, at, count in places).capitalize()

@@ -7,6 +7,7 @@ from deblur_core import Candidate, Estimator, Traits, View
 from deblur_core.toolkit import Array, resized
 from deblur_plugins.parts.cells import Cells, nodes
 from deblur_plugins.parts.edge_prediction import falling_weights
+from deblur_plugins.parts.model_fitting import CONVINCING
 from deblur_plugins.parts.poses import STEP, Poses
 from deblur_plugins.parts.psf_fitting import ZOOM, levels, reach, tidied, zoomed
 
@@ -27,7 +28,7 @@ class Roll(Estimator):
     traits = Traits(title="Shake with roll", use="Hand-held photos whose corners are worse than their middle.")
 
     def candidates(self, view: View) -> Iterator[Candidate]:
-        if not (view.whole and view.leads):
+        if not (view.whole and view.leads) or view.evidence(view.leads[0]) > CONVINCING:  # a roll fills the valleys
             return
         lead, side = view.leads[0], min(view.image.shape)
         frame = min(max(2.3 * reach(lead).max() + 6, _LEAST_FRAME), side / 5)

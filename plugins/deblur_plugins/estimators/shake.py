@@ -8,7 +8,8 @@ from pydantic import Field
 from deblur_core import Candidate, Estimator, Traits, View
 from deblur_core.toolkit import Array, parallel_map, resized
 from deblur_plugins.parts.edge_prediction import Edges, falling_weights
-from deblur_plugins.parts.psf_fitting import ZOOM, fit_psf, levels, reach, tidied, zoomed
+from deblur_plugins.parts.model_fitting import CONVINCING
+from deblur_plugins.parts.psf_fitting import DAMPING, ZOOM, fit_psf, levels, reach, tidied, zoomed
 
 _SHORT = 21  # pixels; a blur that a coarser view could have missed
 _MALLEABLE = 32  # pixels; a longer PSF has set, and must be shrunk before its shape can change
@@ -24,6 +25,7 @@ class _Manner:
         faintest: Values under this share of the peak are dropped, or a haze would build up round the path.
         thinning: The share of that level which the other values lose too.
         weights: Of the edge prior, first and last: only the strongest edges at first, then more.
+        damping: Of the fit.
         on_ground: Take the scene for marks on a plain ground, as print and lights are.
         shun_lights: Ignore the edges near clipped pixels, which are crisp whatever the blur.
     """
@@ -33,6 +35,7 @@ class _Manner:
     faintest: float = 0.06
     thinning: float = 0
     weights: tuple[float, float] = (0.02, 3e-3)
+    damping: float = DAMPING
     on_ground: bool = False
     shun_lights: bool = False
 
@@ -46,6 +49,8 @@ _PLAIN_STARTS = (
 )
 _LINEAR_STARTS = (_Manner(0.8, on_ground=True), _Manner(0.55, shun_lights=True), _Manner(0.3))
 _REFINING = _Manner(faintest=0.035, weights=(5e-3, 1.3e-3))
+# With faint edges too. They would lead a search astray, but without them a right PSF keeps streaks of the scene.
+_POLISHING = _Manner(haste=0, faintest=0.035, weights=(4e-4, 3e-4), damping=0.05)
 
 
 class Shake(Estimator):
@@ -67,7 +72,7 @@ class Shake(Estimator):
         if not view.leads:
             starts = _LINEAR_STARTS if view.linear_light else _PLAIN_STARTS
             searches = [partial(self._afresh, view, start, start.frame * self.longest * side) for start in starts]
-        elif reach(view.leads[0]).max() < _SHORT / 2:
+        elif reach(view.leads[0]).max() < _SHORT / 2 and view.evidence(view.leads[0]) < CONVINCING:
             searches[1:] = [partial(self._afresh, view, _Manner(), min(_SHORT, side / 3))]
         for psfs in parallel_map(lambda search: search(), searches):
             yield from (Candidate(psf, "a camera shake") for psf in psfs)
@@ -82,14 +87,14 @@ class Shake(Estimator):
         return [psf]
 
     def _refine(self, view: View, psf: Array) -> list[Array]:
-        """In a frame a little larger than the lead. A long PSF is faint, and may be best before the last level."""
+        """Polished, and as it was before that. The frame is a little larger than the lead."""
         halves = np.minimum(1.2 * reach(psf) + 4, np.array(view.image.shape) / 3)
-        weights, scale, found = falling_weights(*_REFINING.weights), 1.0, []
+        weights, scale = falling_weights(*_REFINING.weights), 1.0
         for level in levels(max(2 * halves.max() / _MALLEABLE, ZOOM)):
             psf, scale = zoomed(psf, level / scale, np.ceil(halves * level).astype(int)), level
-            psf = _improved(_edges(view, level, psf, _REFINING), psf, _REFINING, weights, self.rounds - 1)
-            found.append(zoomed(psf, 1 / level, np.ceil(halves).astype(int)))
-        return found[-1:] if len(found) < 4 else found[:-4:-2]
+            edges = _edges(view, level, psf, _REFINING)
+            psf = _improved(edges, psf, _REFINING, weights, self.rounds - 1 if level < 1 else self.rounds // 2)
+        return [_improved(edges, psf, _POLISHING, falling_weights(*_POLISHING.weights), self.rounds), psf]
 
 
 def _edges(view: View, scale: float, psf: Array, manner: _Manner) -> Edges:
@@ -106,7 +111,7 @@ def _edges(view: View, scale: float, psf: Array, manner: _Manner) -> Edges:
 
 def _improved(edges: Edges, psf: Array, manner: _Manner, weights: Iterator[float], rounds: int) -> Array:
     for number, weight in zip(range(rounds), weights, strict=False):
-        fitted = fit_psf(edges.correlations(psf, weight), psf)
+        fitted = fit_psf(edges.correlations(psf, weight), psf, manner.damping)
         ahead = np.maximum(fitted + manner.haste * (number > 0) * (fitted - psf), 0)
         psf = tidied(ahead, manner.faintest, manner.thinning)
     return psf

@@ -10,6 +10,7 @@ from deblur_core.toolkit import Array, irfft, rfft
 
 Numbers = dict[str, float]
 
+CONVINCING = 0.2  # evidence from which a uniform PSF needs no rival
 _PROMISING = 0.4  # of the best lead's evidence
 _LARGEST = 100  # pixels
 _FAINT = 0.004  # evidence that noise alone can give

@@ -23,7 +23,7 @@ def normal_equations(
     return rfft(wrapped).real, correlations.cross[np.ix_(*(np.arange(n) - n // 2 for n in psf_shape))]
 
 
-def fit_psf(correlations: Correlations, start: Array) -> Array:
+def fit_psf(correlations: Correlations, start: Array, damping: float = DAMPING) -> Array:
     """argmin ‖edges * k - ∇image‖² + damping ‖k‖² with k ≥ 0, by accelerated projected gradients."""
     from scipy import fft
 
@@ -33,7 +33,7 @@ def fit_psf(correlations: Correlations, start: Array) -> Array:
     height, width = start.shape
     shape = tuple(fft.next_fast_len(2 * n - 1, True) for n in start.shape)
     gram, target = (part / auto[0, 0] for part in normal_equations(correlations, start.shape, shape))
-    gram += DAMPING
+    gram += damping
     step, k, ahead = 1 / float(gram.max()), start, start
     for n in range(_STEPS):
         slope = target - fft.irfft2(gram * fft.rfft2(ahead, shape), shape)[:height, :width]
