@@ -49,7 +49,9 @@ class PluginsDialog(QDialog):
         entries = [entry for kind in BASES for entry in REGISTRY.entries(kind)]
         entries = [entry for entry in entries if entry.enabled or entry.file in (None, *self._files.paths)]
         if list(map(id, entries)) != list(map(id, self._entries)):
-            self.table.clear()
+            # Kept alive, not deleted: Qt may be in the middle of ticking one of them.
+            with silenced(self.table):
+                self._former_rows = self.table.invisibleRootItem().takeChildren()
             self._entries = entries
             self.table.addTopLevelItems([QTreeWidgetItem([e.name, e.kind, e.package, e.version]) for e in entries])
         warning = self.style().standardIcon(QStyle.StandardPixmap.SP_MessageBoxWarning)

@@ -44,12 +44,12 @@ def test_trails_are_not_taken_for_date_stamps_when_the_psf_is_a_little_wrong():
 
 
 def test_a_roll_is_found_and_undone_into_the_corners():
-    sharp = scene(300, "astronaut").mean(axis=-1)
+    sharp = 0.2 + 0.6 * (ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(250, 250)), 5) > 0)
     poses = [ndimage.rotate(sharp, angle, reshape=False, order=1, mode="reflect") for angle in np.linspace(-2, 2, 25)]
     observed = noisy(np.mean(poses, axis=0))
     blur = estimate_blur(observed, estimators=["shake", "roll"]).blur
     assert isinstance(blur, VaryingBlur)
-    assert spread(blur.psf_at(0, 0)) > 2 * spread(blur.psf_at(150, 150))
+    assert spread(blur.psf_at(0, 0)) > 2 * spread(blur.psf_at(125, 125))
     assert metrics.isnr(restore(observed, blur, "tv").image, sharp, observed) > 2
 
 

@@ -58,6 +58,13 @@ def test_version_1_still_opens_even_with_a_plugin_missing():
     assert project.case.picture.alpha.mean() == 200
 
 
+def test_version_2_opens_with_its_grid_subjects_sweeps_and_view():
+    project = load_project(VERSION_1.with_name("version-2.deblur"))
+    (subject,), (run,) = project.case.subjects, project.runs
+    assert (np.count_nonzero(subject.mask), subject.psf.shape, run.case.psf.shape) == (192, (3, 3), (2, 3, 3, 3))
+    assert (project.sweeps[0][0].scores, project.view.workspace, project.view.wipe) == ({"psnr": 20.5}, "Compare", 0.25)
+
+
 def test_an_experiment_opens_with_its_noiseless_picture_and_the_papers_figure():
     project = load_project(VERSION_1.with_name("version-1-experiment.deblur"))
     case, (run,) = project.case, project.runs

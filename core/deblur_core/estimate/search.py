@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from deblur_core.blur.psf import spread
 from deblur_core.control import stage
 from deblur_core.estimate.gathering import gather
@@ -29,7 +31,7 @@ def search(
     rounds: list[list[Judged]] = []
     leads: list[Judged] = []
     views = [sights.at(_scale_for(sights, _COARSE_PIXELS), linear_light) for linear_light in sights.lights]
-    while views:
+    while views and np.ptp(views[0].image):
         with stage("Estimating the blur", 1 - 0.5 ** len(rounds)):
             entrants, varying = [], []
             for sight in views:

@@ -8,16 +8,27 @@ from deblur_core.estimate.measures import NO_BLUR
 from deblur_core.numerics.arrays import Shape
 
 _RUNNERS_UP = 3
+_MODEL_SHARE, _MODEL_SHORTFALL = 0.4, 0.25  # of the best gain, and in evidence
 
 
 def decide(rounds: list[list[Judged]], faults: list[str], shape: Shape) -> Estimate:
     """`rounds` are coarse to fine. The first only gives leads."""
     trusted = [judged for judged in rounds[1:] if judged]
     helpful = [each for judged in reversed(trusted) for each in judged if each.prediction.helps]
-    chosen = helpful[0] if helpful else None
+    chosen = _simplest(helpful) if helpful else None
     estimate = _described(chosen, shape) if chosen else _nothing(trusted)
     message = " ".join([estimate.message, *dict.fromkeys(faults)])
     return replace(estimate, message=message, alternatives=_runners_up(rounds, chosen, shape))
+
+
+def _simplest(helpful: list[Judged]) -> Judged:
+    """The best, or a model that explains the spectrum about as well: a free form also fits the scene's own lines."""
+    best = helpful[0]
+    for each in helpful if best.proposal.grid is None else ():
+        rival = each.bench is best.bench and each.prediction.gain > _MODEL_SHARE * best.prediction.gain
+        if each.proposal.spec and rival and each.measures.evidence > best.measures.evidence - _MODEL_SHORTFALL:
+            return each
+    return best
 
 
 def _nothing(rounds: list[list[Judged]]) -> Estimate:

@@ -30,7 +30,9 @@ class Roll(Estimator):
     def candidates(self, view: View) -> Iterator[Candidate]:
         if not (view.whole and view.leads) or view.evidence(view.leads[0]) > CONVINCING:  # a roll fills the valleys
             return
-        lead, side = view.leads[0], min(view.image.shape)
+        # Under much roll the best uniform PSF is a haze, and a worse start than none.
+        lead = view.leads[0] if view.evidence(view.leads[0]) > CONVINCING / 2 else np.ones((1, 1))
+        side = min(view.image.shape)
         frame = min(max(2.3 * reach(lead).max() + 6, _LEAST_FRAME), side / 5)
         finest = min(1, _LARGEST_FRAME / frame)
         scales = [finest * level for level in levels(finest * frame / 7)]

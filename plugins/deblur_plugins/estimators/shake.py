@@ -11,6 +11,7 @@ from deblur_plugins.parts.edge_prediction import Edges, falling_weights
 from deblur_plugins.parts.model_fitting import CONVINCING
 from deblur_plugins.parts.psf_fitting import DAMPING, ZOOM, fit_psf, levels, reach, tidied, zoomed
 
+_GLARE = 7  # pixels across, round a clipped one
 _SHORT = 21  # pixels; a blur that a coarser view could have missed
 _MALLEABLE = 32  # pixels; a longer PSF has set, and must be shrunk before its shape can change
 
@@ -27,7 +28,7 @@ class _Manner:
         weights: Of the edge prior, first and last: only the strongest edges at first, then more.
         damping: Of the fit.
         on_ground: Take the scene for marks on a plain ground, as print and lights are.
-        shun_lights: Ignore the edges near clipped pixels, which are crisp whatever the blur.
+        shun_lights: Leave out the clipped lights, whose edges are crisp whatever the blur.
     """
 
     frame: float = 1
@@ -80,10 +81,11 @@ class Shake(Estimator):
     def _afresh(self, view: View, manner: _Manner, frame: float) -> list[Array]:
         """From no blur, at the level where the frame is six pixels wide."""
         psf, weights = np.ones((1, 1), np.float32), falling_weights(*manner.weights)
+        image = _without_lights(view) if manner.shun_lights else view.image
         for number, scale in enumerate(levels(frame / 6)):
             half = max(3, int(frame * scale / 2) + 1)
             psf = zoomed(psf, ZOOM if number else 1, np.array([half, half]))
-            psf = _improved(_edges(view, scale, psf, manner), psf, manner, weights, self.rounds)
+            psf = _improved(_edges(image, scale, psf, manner), psf, manner, weights, self.rounds)
         return [psf]
 
     def _refine(self, view: View, psf: Array) -> list[Array]:
@@ -92,21 +94,30 @@ class Shake(Estimator):
         weights, scale = falling_weights(*_REFINING.weights), 1.0
         for level in levels(max(2 * halves.max() / _MALLEABLE, ZOOM)):
             psf, scale = zoomed(psf, level / scale, np.ceil(halves * level).astype(int)), level
-            edges = _edges(view, level, psf, _REFINING)
+            edges = _edges(view.image, level, psf, _REFINING)
             psf = _improved(edges, psf, _REFINING, weights, self.rounds - 1 if level < 1 else self.rounds // 2)
         return [_improved(edges, psf, _POLISHING, falling_weights(*_POLISHING.weights), self.rounds), psf]
 
 
-def _edges(view: View, scale: float, psf: Array, manner: _Manner) -> Edges:
-    from scipy.ndimage import maximum_filter
-
-    image, ignored = resized(view.image, scale), None
-    if manner.shun_lights and (glare := maximum_filter(resized(view.clipped, scale), psf.shape)).mean() < 0.8:
-        ignored = glare  # any more is white paper
+def _edges(image: Array, scale: float, psf: Array, manner: _Manner) -> Edges:
+    image = resized(image, scale)
     if not manner.on_ground:
-        return Edges(image, psf.shape, ignored)
+        return Edges(image, psf.shape)
     marks = 1 - image if np.median(image) > 0.5 else image  # ink is light on a dark ground, turned over
-    return Edges(marks, psf.shape, ignored, floor=float(np.percentile(marks, 0.5)))
+    return Edges(marks, psf.shape, floor=float(np.percentile(marks, 0.5)))
+
+
+def _without_lights(view: View) -> Array:
+    """With the glare smoothed over from round about, and the rest stretched to the full contrast."""
+    from scipy.ndimage import gaussian_filter, maximum_filter
+
+    clear = ~maximum_filter(view.clipped, _GLARE)
+    if clear.all() or clear.mean() < 0.3:  # no lights, or white paper
+        return view.image
+    kept = clear.astype(np.float32)
+    around = gaussian_filter(view.image * kept, _GLARE / 2) / (gaussian_filter(kept, _GLARE / 2) + 1e-3)
+    image = around + kept * gaussian_filter(kept, 1.5) ** 2 * (view.image - around)
+    return np.asarray(image / np.float32(np.percentile(image, 99.9) + 1e-6))
 
 
 def _improved(edges: Edges, psf: Array, manner: _Manner, weights: Iterator[float], rounds: int) -> Array:

@@ -34,13 +34,10 @@ class Edges:
     """One image, for PSFs of one shape.
 
     Args:
-        ignored: Where edges are not to count, if anywhere.
         floor: A level that the scene does not go below, if there is one.
     """
 
-    def __init__(
-        self, image: Array, psf_shape: tuple[int, ...], ignored: Array | None = None, floor: float | None = None
-    ) -> None:
+    def __init__(self, image: Array, psf_shape: tuple[int, ...], floor: float | None = None) -> None:
         canvas = Canvas(Blur(np.ones(psf_shape), image.shape, "unknown"), image.dtype)
         self._image, self._floor = image, floor
         self._shape, self._frame = canvas.shape, canvas.frame
@@ -50,8 +47,6 @@ class Edges:
         # An edge whose blur lies largely outside the frame says nothing sure.
         self._counted = np.zeros(canvas.shape, np.float32)
         self._counted[canvas.frame][tuple(slice(n // 3, -(n // 3) - 1) for n in psf_shape)] = 1
-        if ignored is not None:
-            self._counted[canvas.frame][ignored] = 0
 
     def correlations(self, psf: Array, weight: float) -> Correlations:
         scene = self._scene(psf, weight)
