@@ -91,6 +91,7 @@ def test(arguments: list[str]) -> None:
             *arguments,
         ]
     os.chdir(ROOT)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
     must(PYTHON, "-m", "pytest", "-n", min(os.cpu_count() or 1, 4), "--dist", "worksteal", *arguments)
 
 

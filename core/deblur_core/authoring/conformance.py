@@ -60,6 +60,16 @@ def _all_candidates(estimator: Estimator, image: Array) -> Array:
     return np.concatenate([[0], *(found.psf.ravel() for view in views for found in proposals(estimator, view))])
 
 
+def _refuses(plugin: Plugin) -> bool:
+    """A model may turn down, in its own words, numbers that are each allowed but together too much."""
+    try:
+        if isinstance(plugin, PsfModel):
+            plugin.render()
+    except Exception as error:  # any other kind is reported by the trial that follows
+        return isinstance(error, DeblurError)
+    return False
+
+
 class _Trial:
     """Runs one plugin of any kind on small pictures."""
 
@@ -129,12 +139,22 @@ class _Trial:
                 difference < 0.02, f"With values {scale:.0e} times as large, the result differs by {difference:.0%}."
             )
 
+    def _settled(self) -> Plugin:
+        """With its automatic values filled in, so that they are not searched for again at every bound."""
+        if not isinstance(self.plugin, Solver):
+            return self.plugin
+        used = restore(self.picture(), self.psf, self.plugin, noise_sigma=_SIGMA, max_iterations=1).params
+        return configure(self.plugin, {name: used[name] for name in type(self.plugin).model_fields}, self.label)
+
     def parameter_bounds(self) -> None:
+        settled = self._settled()
         for parameter in parameters(type(self.plugin)):
             limits = [parameter.nearest(limit) for limit in (parameter.low, parameter.high) if math.isfinite(limit)]
             for value in (*limits, *parameter.choices, *(True, False) * (parameter.type == "boolean")):
                 with _given(f"{parameter.name}={value}"):
-                    self.finite(self.picture(), plugin=configure(self.plugin, {parameter.name: value}, self.label))
+                    plugin = configure(settled, {parameter.name: value}, self.label)
+                    if not _refuses(plugin):
+                        self.finite(self.picture(), plugin=plugin)
 
     def determinism(self) -> None:
         first, second = (self.output(self.picture()) for _ in range(2))

@@ -36,7 +36,7 @@ class Prediction(NamedTuple):
 
     @property
     def sharp(self) -> bool:
-        return self.blurred < 0.25  # a blurred picture called sharp is the worse mistake
+        return self.blurred < 0.4  # a blurred picture called sharp is the worse mistake
 
 
 @cache

@@ -33,7 +33,7 @@ def _simplest(helpful: list[Judged]) -> Judged:
 
 def _nothing(rounds: list[list[Judged]]) -> Estimate:
     if not rounds:
-        message = "The picture has no edges, so no blur can be found. It was left as it is."
+        message = "No blur could be found, as in a picture with no edges, so it was left as it is."
         return Estimate(NO_BLUR.copy(), message, verdict="doubtful")
     if all(judged[0].prediction.sharp for judged in rounds):
         return Estimate(NO_BLUR.copy(), "The picture looks sharp already, so it was left as it is.", verdict="sharp")

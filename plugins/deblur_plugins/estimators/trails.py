@@ -40,7 +40,7 @@ class Trails(Estimator):
             if evidence > 0:
                 twins = _twins(trail, relief)
                 psf = tidied(np.pad(np.median(twins, axis=0) if len(twins) > 2 else trail, max(trail.shape) // 2), 0.08)
-                sighted = at_night and len(twins) > 2 and _is_scribble(psf)
+                sighted = at_night and len(twins) > 2 + _dots(relief) and _is_scribble(psf)
                 yield Candidate(psf, "a camera shake that lights have traced", sighted)
 
 
@@ -74,6 +74,15 @@ def _twins(trail: Array, relief: Array) -> list[Array]:
     peaks = np.argwhere((match > _SAME_SHAPE) & (match == ndimage.maximum_filter(match, trail.shape)))
     patches = [relief[y : y + trail.shape[0], x : x + trail.shape[1]] for y, x in peaks]
     return [patch / np.sum(patch * trail) for patch in patches]
+
+
+def _dots(relief: Array) -> int:
+    """How many bright lights have drawn no trail, which speaks against any."""
+    from scipy import ndimage
+
+    labels, _ = ndimage.label(relief > _LEVELS[0], np.ones((3, 3)))
+    sizes, bright = np.bincount(labels.ravel()), np.unique(labels[relief > _LEVELS[2]])
+    return int(np.count_nonzero(sizes[bright] <= 12))
 
 
 def _is_scribble(psf: Array) -> bool:
