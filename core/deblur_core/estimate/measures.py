@@ -162,7 +162,7 @@ def _sparsity(slopes: Array) -> float:
 
 
 def _halved(image: Array) -> Array:
-    return np.asarray(image[:-1:2, :-1:2] + image[1::2, :-1:2] + image[:-1:2, 1::2] + image[1::2, 1::2]) / 4
+    return np.asarray((image[:-1:2, :-1:2] + image[1::2, :-1:2] + image[:-1:2, 1::2] + image[1::2, 1::2]) / 4)
 
 
 def _scatter(psf: Array) -> float:

@@ -8,7 +8,8 @@ from deblur_core.estimate.measures import NO_BLUR
 from deblur_core.numerics.arrays import Shape
 
 _RUNNERS_UP = 3
-_MODEL_SHARE, _MODEL_SHORTFALL = 0.4, 0.25  # of the best gain, and in evidence
+_MODEL_SHARE, _MODEL_GAIN = 0.7, 2  # a model must promise this share of the best gain, or this many decibels
+_MODEL_SHORTFALL = 0.25  # and be this near in evidence
 
 
 def decide(rounds: list[list[Judged]], faults: list[str], shape: Shape) -> Estimate:
@@ -25,7 +26,9 @@ def _simplest(helpful: list[Judged]) -> Judged:
     """The best, or a model that explains the spectrum about as well: a free form also fits the scene's own lines."""
     best = helpful[0]
     for each in helpful if best.proposal.grid is None else ():
-        rival = each.bench is best.bench and each.prediction.gain > _MODEL_SHARE * best.prediction.gain
+        rival = each.bench is best.bench and each.prediction.gain > min(
+            _MODEL_SHARE * best.prediction.gain, _MODEL_GAIN
+        )
         if each.proposal.spec and rival and each.measures.evidence > best.measures.evidence - _MODEL_SHORTFALL:
             return each
     return best

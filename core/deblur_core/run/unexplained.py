@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deblur_core.blur.grid import middle_psf
 from deblur_core.blur.operator import PsfOperator
+from deblur_core.blur.psf import spread
 from deblur_core.capture.capture import Capture
+from deblur_core.capture.ground import Ground
 from deblur_core.capture.light import Tones
 from deblur_core.control import Control, controlled_by
 from deblur_core.numerics.arrays import Array, Window, as_float, grey, value_range
@@ -23,6 +26,7 @@ _BAND = 64 * BLOCK  # rows that are worked on at once
 _NEAR, _FAR = 2, 5  # in blocks; the standard deviations of the two neighbourhoods
 _FLOOR = 0.3  # in sigmas; less than this is as good as nothing
 _SMOOTHING = 2  # whoever gives a sigma this many times the measured one wants a smooth result, not the input
+_LONGEST = 12  # a PSF's spread; a longer blur moves light out of the neighbourhoods that are compared
 _SMALLEST = 64  # pixels; a smaller picture has no parts
 
 
@@ -75,11 +79,18 @@ def _squared_slopes(image: Array) -> Array:
     return squared
 
 
+def _without_border(image: Array, inside: Window) -> Array:
+    """The picture's edge is repeated in its place, since a border's own crisp edge would pass for a sharp part."""
+    widths = [(part.start, n - part.stop) for part, n in zip(inside, image.shape, strict=False)]
+    return np.pad(image[inside], widths + [(0, 0)] * (image.ndim - 2), mode="edge") if np.any(widths) else image
+
+
 def measure(capture: Capture, problem: Problem, restored: Array) -> tuple[Signs, Array]:
     """The signs, and each block's squared change."""
     from scipy.ndimage import gaussian_filter
 
-    image, blur, valid = capture.image, psf_operator(problem), problem.valid
+    blur, valid = psf_operator(problem), problem.valid
+    image, restored = (_without_border(each, capture.inside) for each in (capture.image, restored))
     low, high = value_range(image, tail=0)
     brightest = high if math.isinf(problem.ceiling) else math.inf
 
@@ -137,14 +148,19 @@ def keep_unexplained(capture: Capture, problem: Problem, restored: Array, notes:
     image, blur = capture.image, problem.blur
     if not isinstance(blur, PsfOperator) or blur.axes != 2 or min(image.shape[:2]) < _SMALLEST:
         return restored
-    if problem.sigma > _SMOOTHING * problem._measured_sigma:
+    if problem.sigma > _SMOOTHING * problem._measured_sigma or spread(middle_psf(blur.weights)) > _LONGEST:
         return restored
     with controlled_by(Control()):  # it is quick, and a finished result must not be lost
         shares = input_shares(*measure(capture, problem, restored))
-        if not shares.any() or capture.is_star_field:
+        if not shares.any() or _is_from_an_instrument(capture, problem):
             return restored
     notes.append("The blur does not explain all of the picture. Where it fails, the input was kept.")
     return with_input_kept(image, restored, shares)
+
+
+def _is_from_an_instrument(capture: Capture, problem: Problem) -> bool:
+    """Stars, or an object on a dark ground. Their blur is the same all over, and the signs were fitted on photos."""
+    return capture.is_star_field or (not capture.may_be_srgb and Ground(problem).level is not None)
 
 
 def with_input_kept(image: Array, restored: Array, shares: Array) -> Array:
