@@ -25,10 +25,9 @@ def decide(rounds: list[list[Judged]], faults: list[str], shape: Shape) -> Estim
 def _simplest(helpful: list[Judged]) -> Judged:
     """The best, or a model that explains the spectrum about as well: a free form also fits the scene's own lines."""
     best = helpful[0]
+    enough = min(_MODEL_SHARE * best.prediction.gain, _MODEL_GAIN)
     for each in helpful if best.proposal.grid is None else ():
-        rival = each.bench is best.bench and each.prediction.gain > min(
-            _MODEL_SHARE * best.prediction.gain, _MODEL_GAIN
-        )
+        rival = each.bench is best.bench and each.prediction.gain > enough
         if each.proposal.spec and rival and each.measures.evidence > best.measures.evidence - _MODEL_SHORTFALL:
             return each
     return best
