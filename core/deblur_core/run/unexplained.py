@@ -148,6 +148,8 @@ def keep_unexplained(capture: Capture, problem: Problem, restored: Array, notes:
     image, blur = capture.image, problem.blur
     if not isinstance(blur, PsfOperator) or blur.axes != 2 or min(image.shape[:2]) < _SMALLEST:
         return restored
+    if blur.boundary != "unknown":  # any other is a simulation's, whose blur is exact
+        return restored
     if problem.sigma > _SMOOTHING * problem._measured_sigma or spread(middle_psf(blur.weights)) > _LONGEST:
         return restored
     with controlled_by(Control()):  # it is quick, and a finished result must not be lost

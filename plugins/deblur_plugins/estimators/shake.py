@@ -13,6 +13,7 @@ from deblur_plugins.parts.psf_fitting import DAMPING, ZOOM, fit_psf, levels, rea
 
 _GLARE = 7  # pixels across, round a clipped one
 _SHORT = 21  # pixels; a blur that a coarser view could have missed
+_LONG = 100  # pixels; a longer path is spread so thinly that fainter values must be kept
 _MALLEABLE = 32  # pixels; a longer PSF has set, and must be shrunk before its shape can change
 
 
@@ -124,5 +125,5 @@ def _improved(edges: Edges, psf: Array, manner: _Manner, weights: Iterator[float
     for number, weight in zip(range(rounds), weights, strict=False):
         fitted = fit_psf(edges.correlations(psf, weight), psf, manner.damping)
         ahead = np.maximum(fitted + manner.haste * (number > 0) * (fitted - psf), 0)
-        psf = tidied(ahead, manner.faintest, manner.thinning)
+        psf = tidied(ahead, manner.faintest * min(1, _LONG / max(psf.shape)), manner.thinning)
     return psf

@@ -10,6 +10,7 @@ from deblur_plugins.parts.edge_prediction import Correlations
 ZOOM = 2**0.5  # from one level to the next
 DAMPING = 0.2  # it stands for the edges' uncertainty, and keeps a wrong start from hardening into specks
 _STEPS = 18
+_BRIDGED = 80  # pixels of frame for each pixel of gap, on either side
 _SPECK = 0.04  # of the light
 
 
@@ -48,7 +49,9 @@ def tidied(psf: Array, faintest: float, thinning: float = 0) -> Array:
 
     cut = faintest * psf.max()
     psf = (psf - thinning * cut) * (psf >= cut)
-    labels, _ = ndimage.label(psf, np.ones((3,) * psf.ndim))
+    # The longer a path, the fainter it is, and the wider the gaps that noise breaks into it.
+    bridged = ndimage.maximum_filter(psf > 0, 1 + 2 * (max(psf.shape) // _BRIDGED))
+    labels, _ = ndimage.label(bridged, np.ones((3,) * psf.ndim))
     masses = np.bincount(labels.ravel(), psf.ravel())
     psf = psf * (masses >= min(_SPECK * masses.sum(), masses.max()))[labels]
     shift = np.rint(np.array(psf.shape) // 2 - np.array(ndimage.center_of_mass(psf)))
