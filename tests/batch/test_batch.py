@@ -185,7 +185,12 @@ def test_ctrl_c_stops_a_batch_and_prints_the_table_so_far(files, stall):
     Path("scratch").mkdir()
     write_image("in/0.tif", np.float32(scene(40)))
     line = f"--load endless.py {BATCH} --solver endless --stop none --max-iterations 100000000 --jobs 1"
-    with start(line, stderr=subprocess.PIPE, env=os.environ | {"TMPDIR": str(Path("scratch").resolve())}) as process:
+    environment = os.environ | {"TMPDIR": str(Path("scratch").resolve())}
+    # A shell makes its background jobs ignore SIGINT, and a child would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = start(line, stderr=subprocess.PIPE, env=environment)
+    signal.signal(signal.SIGINT, before)
+    with process:
         try:
             wait_for(Path("begun").exists, process)
             process.send_signal(signal.SIGINT)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import ndimage, signal
-from skimage import data
+from skimage import data, registration
 
 from deblur_core import DeblurError, Picture, degrade, estimate_blur, estimate_psf, make_psf, metrics, restore
 from deblur_core.blur.psf import centroid
@@ -66,9 +66,11 @@ def test_a_softness_without_valleys_is_not_taken_for_a_wide_blur(name):
     assert improvement(problem("gaussian:sigma=1.5", 300, name, level=0.005)[0]) > 0.5
 
 
-def test_long_parallel_lines_are_not_taken_for_the_blur():
+def test_long_parallel_lines_do_not_ruin_the_picture():
     towers = degrade(data.rocket()[:, 64:512].mean(axis=-1), shake(1, 21), level=0.01)
-    assert improvement(towers) > -1
+    image = restore(towers.observed, estimate_psf(towers.observed), "tv").image
+    shift = registration.phase_cross_correlation(towers.truth, image, upsample_factor=4, normalization=None)[0]
+    assert metrics.isnr(ndimage.shift(image, shift, mode="nearest"), towers.truth, towers.observed) > -1
 
 
 def test_a_planets_disc_is_not_taken_for_defocus():
