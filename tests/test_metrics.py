@@ -20,3 +20,7 @@ def test_decibels():
     assert metrics.isnr(truth - 1, truth, truth - 10) == pytest.approx(20)
     assert metrics.bsnr(truth, truth + 10) == pytest.approx(20)
     assert metrics.psnr(truth, truth) == np.inf
+
+
+def test_an_infinite_pixel_scores_as_infinitely_bad():
+    assert metrics.psnr([[1, np.inf]], [[1, 0.5]]) == -np.inf

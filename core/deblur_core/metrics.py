@@ -31,7 +31,10 @@ def _distance(image: ArrayLike, truth: ArrayLike) -> float:
 
 
 def _decibels(signal: float, error: float) -> float:
-    return 20 * math.log10(signal / error) if signal and error else math.inf if signal >= error else -math.inf
+    if not error:
+        return math.inf
+    ratio = signal / error
+    return 20 * math.log10(ratio) if ratio else -math.inf
 
 
 def _peak(truth: Array) -> float:

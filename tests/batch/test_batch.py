@@ -213,3 +213,11 @@ def test_a_batch_of_volumes_makes_the_psf_suit_each(tmp_path):
     spec = PsfSpec.parse("widefield:na=1.2")
     (row,) = run_batch(Batch(folder=tmp_path / "model", psf=spec.render(), spec=spec, **usual))
     assert "does not state: the emission wavelength" in row.message
+
+
+def test_one_array_of_a_file_can_be_named(deblur):
+    np.savez("scan.npz", b=scene(24), x=scene(32))
+    line = BATCH.replace(" in ", " scan.npz:b scan.npz:x ")
+    assert set(outcomes(deblur(line)[1]).values()) == {"restored"}
+    assert [len(read_image(f"out/scan-{name}.tif").pixels) for name in "bx"] == [24, 32]
+    assert set(outcomes(deblur(line)[1]).values()) == {"already done"}

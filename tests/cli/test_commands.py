@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from deblur_core import make_psf, read_image, read_psf, restore
+from deblur_core import make_psf, read_image, restore
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Task, execute
 from deblur_core.project.recipes import as_command, as_python
@@ -53,6 +53,12 @@ def test_a_file_is_replaced_only_with_force(deblur):
         (f"{RESTORE} --plane 2", "no plane 2"),
         ("simulate truth.npy --psf box -o a.npy --level 3", "from 0 to 1"),
         ("compare blurred.npy --psf box --solver wiener --boundary zero", "cannot use the zero"),
+        ("compare blurred.npy -o out.png", "the report is a web page"),
+        ("restore blurred.npy --truth sample:coins -o out.png", "Crop them to one size"),
+        ("simulate truth.npy --psf auto -o a.npy", "needs a known blur"),
+        ("psf gausian:sigma=2", "The models are"),
+        ("psf blurred.npy --region 500,0,60,60", "outside the picture"),
+        ("--load absent.py plugins", "Cannot open"),
         ("experiments nobody", "Choose from"),
         ("plugins check nobody", "no plugin called"),
         ("plugins new Bad!", "lower-case"),
@@ -80,12 +86,6 @@ def test_compare_prints_the_table_and_writes_the_report(deblur):
     )
     assert [line.split()[0] for line in out.splitlines()] == ["Name", "cgls", "cgls-like"]
     assert Path("r.html").read_text("utf-8").count("data:image/png") == 4
-
-
-def test_psf_draws_and_edits(deblur):
-    deblur("psf motion:length=9,angle=30 -o a.csv")
-    deblur("psf a.csv --from file --flip vertical -o b.fits")
-    np.testing.assert_allclose(read_psf("b.fits"), make_psf("motion:length=9,angle=-30"), atol=1e-3)
 
 
 def test_plugins_lists_checks_and_loads_a_file(deblur):

@@ -2,6 +2,7 @@ from html import unescape
 from pathlib import Path
 
 import numpy as np
+import tifffile
 
 from deblur_core import make_psf
 from helpers import EXAMPLE_PLUGINS
@@ -19,3 +20,11 @@ def test_one_failing_method_does_not_cost_the_others(deblur):
         for text in (errors, unescape(Path("r.html").read_text("utf-8")))
     )
     assert deblur(f"{command} --solver landweber")[:2] == (2, "")
+
+
+def test_a_volume_is_compared_under_its_optics_as_it_is_restored(deblur):
+    tifffile.imwrite(
+        "a.tif", np.ones((3, 12, 12), np.float32), ome=True, metadata={"axes": "ZYX", "PhysicalSizeZ": 0.3}
+    )
+    status, _, err = deblur("compare a.tif --solver cgls")
+    assert (status, "the objective's NA" in err) == (2, True)

@@ -1,5 +1,6 @@
 """Less usual files: read if the libraries can, or refused in the user's terms."""
 
+import os
 import zipfile
 from pathlib import Path
 
@@ -71,3 +72,28 @@ def test_bookkeeping_arrays_are_no_choice_but_can_be_named():
 def test_a_psfs_notes_can_be_had():
     Path("a.csv").write_text("a,b\n5,2\n3,9")
     assert read_noted_psf("a.csv")[1] == ("PSF: Line 1 was taken as headings, and left out.",)
+
+
+def test_a_path_that_the_system_refuses_is_not_called_damaged():
+    Path("a").touch()
+    for path in ("a/b.png", "long" * 100):
+        with pytest.raises(DeblurError) as refusal:
+            read_image(path)
+        assert "damaged" not in str(refusal.value)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_refused_and_not_waited_on():
+    os.mkfifo("a.png")
+    with pytest.raises(DeblurError, match="pipe"):
+        read_image("a.png")
+
+
+def test_a_project_is_not_taken_for_a_set_of_arrays():
+    with pytest.raises(DeblurError, match="it is a project"):
+        read_image(Path(__file__).parents[1] / "fixtures/version-2.deblur")
+
+
+def test_a_pnms_unusual_white_is_named(convert):
+    Path("a.pgm").write_bytes(b"P2 2 1 15\n0 15")
+    assert "level of white (15)" in convert("a.pgm", "b.png")

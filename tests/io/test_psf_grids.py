@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import tifffile
 
 from deblur_core import DeblurError, read_psf
 from deblur_core.blur.grid import trim_grid
@@ -29,3 +30,13 @@ def test_a_format_that_cannot_hold_a_grid_is_refused(tmp_path):
     with pytest.raises(DeblurError, match="TIFF, FITS"):
         save_psf(tmp_path / "psf.png", np.ones((2, 2, 3, 3)))
     assert not any(tmp_path.iterdir())
+
+
+def test_the_volumes_of_several_channels_are_not_read_as_a_grid(tmp_path):
+    psfs = np.random.default_rng(0).random((3, 2, 5, 5), np.float32)
+    tifffile.imwrite(tmp_path / "a.tif", psfs, imagej=True, metadata={"axes": "ZCYX"})
+    shares = psfs / psfs.sum(axis=(0, 2, 3), keepdims=True)
+    np.testing.assert_allclose(read_psf(tmp_path / "a.tif"), shares.mean(axis=1), rtol=1e-5)
+    tifffile.imwrite(tmp_path / "a.tif", psfs, imagej=True, metadata={"axes": "TZYX"})
+    with pytest.raises(DeblurError, match="does not say that an axis is channels"):
+        read_psf(tmp_path / "a.tif")

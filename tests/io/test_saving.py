@@ -1,6 +1,7 @@
 """Reducing the depth, and refusing a target before the work."""
 
 import errno
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -91,3 +92,43 @@ def test_a_read_only_folder_is_refused_early(in_tmp, monkeypatch):
 def test_clipping_is_told_unless_it_only_trims_an_8_bit_pictures_whites(depth, gain, told):
     values = np.linspace(0, gain * np.iinfo(depth).max, 400).reshape(20, 20)
     assert ("clipped" in " ".join(save_picture(Path("a.png"), restored(values, depth)))) == told
+
+
+def test_slight_clipping_of_other_data_is_told():
+    values = np.full((20, 20), 100.0)
+    values[0, 0] = 370
+    assert "1 value (0.25%) was clipped" in " ".join(save_picture(Path("a.png"), Picture(values)))
+
+
+def test_8_bit_values_in_wide_integers_do_not_turn_black_when_they_overshoot():
+    values = np.linspace(0, 270, 400).reshape(20, 20)
+    save_picture(Path("a.png"), restored(values, "int64"))
+    np.testing.assert_array_equal(read_image("a.png").pixels, np.uint8(values.round().clip(0, 255)), strict=True)
+
+
+@pytest.mark.parametrize(("dtype", "top"), [("i8", 255), ("f4", 255), ("f8", 1), ("i4", 65535)])
+def test_an_arrays_alpha_keeps_its_meaning_on_any_usual_scale(dtype, top):
+    samples = np.dstack([*[np.full((2, 2), 200)] * 3, [[0, 51], [204, 255]]])
+    np.save("a.npy", (samples * top / 255).astype(dtype))
+    save_picture(Path("a.png"), read_image("a.npy"), "8")
+    np.testing.assert_array_equal(read_image("a.png").alpha, samples[..., 3])
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "cause"), [("a.csv", (4, 4, 3), "one grey plane"), ("a.jpg", (1, 70_000), "sides cannot exceed")]
+)
+def test_a_picture_that_the_format_cannot_hold_is_refused_early(name, shape, cause):
+    with pytest.raises(DeblurError, match=cause):
+        check_target(Path(name), picture=Picture(np.zeros(shape, np.uint8)))
+
+
+@pytest.mark.parametrize("name", ["a.jpg", "a.png", "a.tif"])
+def test_saving_a_photo_makes_no_float_copy_of_it(name):
+    result = restored(np.moveaxis(np.zeros((3, 900, 900)), 0, -1), "uint8")  # a channel at a time, as results are
+    save_picture(Path(name), restored(np.zeros((8, 8, 3)), "uint8"))  # imports the format
+    tracemalloc.start()
+    try:
+        save_picture(Path(name), result)
+        assert tracemalloc.get_traced_memory()[1] < result.pixels.nbytes
+    finally:
+        tracemalloc.stop()

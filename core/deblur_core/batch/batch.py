@@ -1,5 +1,6 @@
-"""The batch itself."""
+"""Running a batch: naming its results, skipping what is done, and keeping a pool of workers fed."""
 
+import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -15,7 +16,7 @@ from deblur_core.batch.work import Psfs, Restored, restore_file
 from deblur_core.control import checkpoint, stage
 from deblur_core.errors import DeblurError, describe
 from deblur_core.io.atomic import check_writable
-from deblur_core.io.reading import check_header, reading
+from deblur_core.io.reading import check_header, reading, split_source
 from deblur_core.io.writing import FORMATS, output_name
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
@@ -65,13 +66,20 @@ class _Started:
     source_digest: str
 
 
+def _own_name(source: Path) -> tuple[str, str]:
+    """The stem and suffix of its result. One array of a file, as in scan.mat:b, gives scan-b.mat."""
+    file, key = split_source(source)
+    stem, suffix = output_name(file)
+    return stem if key is None else f"{stem}-{re.sub(r'[^A-Za-z0-9.]', '-', key)}", suffix
+
+
 def _targets(batch: Batch, ledger: Ledger) -> dict[Path, Path]:
     """A name of its own for each result, and the same one as in an earlier run."""
     targets: dict[Path, Path] = {}
     taken: set[str] = set()
     # m31.fits has first claim to its name, before m31.fits.fz.
     for source in sorted(batch.sources, key=lambda source: output_name(source)[0] != source.stem):
-        stem, suffix = output_name(source)
+        stem, suffix = _own_name(source)
         if batch.suffix and ledger.mentions(batch.folder / (source.stem + batch.suffix)):
             stem = source.stem  # version 0.1 kept the inner ending, as in m31.fits.tif
         suffix = batch.suffix or suffix
@@ -105,7 +113,7 @@ def run_batch(batch: Batch) -> Iterator[Row]:
     _check_folder(batch)
     psfs = None if batch.psf is None else Psfs.of(batch.psf, batch.spec)
     ledger = Ledger(batch.folder, repr(settings.given()).encode() + (psfs.fingerprint() if psfs else b""))
-    inputs = {source.resolve() for source in batch.sources}
+    inputs = {split_source(source)[0].resolve() for source in batch.sources}
     waiting, targets = deque(batch.sources), _targets(batch, ledger)
     running: dict[Future[Restored], _Started] = {}
 
@@ -118,19 +126,19 @@ def run_batch(batch: Batch) -> Iterator[Row]:
             )
         check_writable(target)
         check_header(source)
-        with reading(source):
-            return source.read_bytes()
+        with reading(file := split_source(source)[0]):
+            return file.read_bytes()
 
     def start(source: Path, pool: Pool) -> Row | None:
         """The file's row, if there is nothing to wait for."""
-        target = targets[source]
-        if ledger.is_done(source, target):
+        (file, key), target = split_source(source), targets[source]
+        if ledger.is_done(file, target):
             return Row(source, target, "already done")
         try:
             content = load(source, target)
         except DeblurError as error:
             return Row(source, target, "failed", str(error))
-        future = pool.submit(partial(restore_file, source.name, content, target.name, psfs, settings))
+        future = pool.submit(partial(restore_file, file.name, key, content, target.name, psfs, settings))
         running[future] = _Started(source, target, digest(content))
         return None
 

@@ -29,43 +29,46 @@ class Restored:
 
 @dataclass(frozen=True, eq=False)
 class Psfs:
-    """A batch's PSF both ways up, since a FITS PSF with no row order takes each FITS image's.
+    """A batch's blur, which becomes each picture's own.
 
-    A `model` that depends on the picture is drawn again for each, and a `measured` PSF is made to suit each.
+    Attributes:
+        psf: As it serves a picture for which it needs no change.
+        model: One that depends on the picture, and is drawn again for each.
+        measured: A PSF's file, which is made to suit each.
     """
 
-    usual: Array
-    top_down: Array
+    psf: Array
     model: PsfSpec | None = None
     measured: Picture | None = None
 
     @classmethod
     def of(cls, psf: Array | str, spec: PsfSpec | None = None) -> "Psfs":
         if not isinstance(psf, str):
-            return cls(psf, psf, spec if is_grid(psf) or (spec and spec.model in MICROSCOPES) else None)
+            return cls(psf, spec if is_grid(psf) or (spec and spec.model in MICROSCOPES) else None)
         if (grid := read_psf_grid(psf)) is not None:
-            return cls.of(normalise_grid(grid))
+            return cls(normalise_grid(grid))
         picture = read_image(psf)
-        usual, top_down = (normalise_psf(as_psf(picture, way)) for way in (False, True))
-        return cls(usual, top_down, measured=picture)
+        return cls(normalise_psf(as_psf(picture, top_down=False)), measured=picture)
 
-    def suiting(self, picture: Picture) -> tuple[Case, list[str]]:
+    def suiting(self, picture: Picture, centre_given: bool) -> tuple[Case, list[str]]:
         if self.model:
             return Case(picture).with_spec(self.model), []
         if self.measured:
-            psfs, notes = psfs_suiting(self.measured, picture)
+            psfs, notes = psfs_suiting(self.measured, picture, as_it_is=centre_given)
             return Case(picture).with_psfs(psfs, "file"), notes
-        return Case(picture, self.usual), []
+        return Case(picture, self.psf), []
 
     def fingerprint(self) -> bytes:
-        distinct = [self.usual] if np.array_equal(self.usual, self.top_down) else [self.usual, self.top_down]
+        """For the ledger. A FITS PSF with no row order takes each FITS image's, and so counts both ways up."""
+        top_down = normalise_psf(as_psf(self.measured, top_down=True)) if self.measured else self.psf
+        distinct = [self.psf] if np.array_equal(self.psf, top_down) else [self.psf, top_down]
         return b"".join(repr(psf.shape).encode() + psf.tobytes() for psf in distinct)
 
 
 def restore_file(
-    name: str, content: bytes, output: str, psfs: Psfs | None, settings: Settings, scratch: str | None
+    name: str, key: str | None, content: bytes, output: str, psfs: Psfs | None, settings: Settings, scratch: str | None
 ) -> Restored:
-    """With no PSF, the file's own blur is estimated. Temporary files go in `scratch`, if given."""
+    """`key` picks an array of the file. With no PSF, its own blur is estimated. Temporary files go in any `scratch`."""
     with tempfile.TemporaryDirectory(prefix="deblur-", dir=scratch) as folder:
         source, target = Path(folder, "in", name), Path(folder, output)
         source.parent.mkdir()
@@ -73,9 +76,9 @@ def restore_file(
             source.write_bytes(content)
         except OSError as error:
             raise DeblurError(f"Cannot copy it to {tempfile.gettempdir()} to work on it: {error.strerror}.") from error
-        picture = read_image(source)
-        check_target(target, stack=picture.stack is not None)
-        case, changes = psfs.suiting(picture) if psfs else (Case(picture), [])
+        picture = read_image(source if key is None else f"{source}:{key}")
+        check_target(target, picture=picture)
+        case, changes = psfs.suiting(picture, settings.psf_center is not None) if psfs else (Case(picture), [])
         run = execute(Task(case, settings, notes=tuple(changes)))
         checkpoint()
         try:

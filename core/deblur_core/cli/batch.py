@@ -12,7 +12,9 @@ from deblur_core.batch.pools import ClusterLost, any_left_running
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, print_table, progress_bar
 from deblur_core.cli.settings import takes_settings
-from deblur_core.io.reading import read_noted_psf
+from deblur_core.io.reading import read_image, read_psf_grid
+from deblur_core.numerics.arrays import Array
+from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.run.settings import Settings
 
 _NAMED = 5  # skipped files, of which a folder may hold one for each picture
@@ -39,14 +41,11 @@ def command(
     if skipped := [path.name for path in list_sidecars(sources) if path not in files]:
         more = f" and {len(skipped) - _NAMED} more" if len(skipped) > _NAMED else ""
         note(f"Skipped what is not a picture: {', '.join(skipped[:_NAMED])}{more}.")
-    psf_is_file = psf != "auto" and options.model_named(psf) is None
-    if psf_is_file:
-        note(*read_noted_psf(psf)[1])
-    kernel, spec = (None, None) if psf_is_file else options.load_psf(psf)
+    blur, spec = _blur(psf)
     batch = Batch(
         sources=files,
         folder=output,
-        psf=psf if psf_is_file else kernel,
+        psf=blur,
         spec=spec,
         settings=settings,
         suffix=suffix and "." + suffix.lstrip("."),
@@ -73,6 +72,17 @@ def command(
     print_rows()
     if any(row.status == "failed" for row in rows.values()):
         raise typer.Exit(1)
+
+
+def _blur(text: str) -> tuple[Array | str | None, PsfSpec | None]:
+    """As `Batch` takes it. A file stays a file, to be made to suit each picture."""
+    if text == "auto":
+        return None, None
+    if spec := options.model_named(text):
+        return spec.render(), spec
+    if read_psf_grid(text) is None:
+        note(*(f"PSF: {remark}" for remark in read_image(text).notes))
+    return text, None
 
 
 def _print_rows(rows: list[Row], as_json: bool) -> None:

@@ -11,6 +11,7 @@ from deblur_core.compare.comparison import PRESETS, compare, method_settings
 from deblur_core.compare.report import report_html
 from deblur_core.compare.table import table_texts
 from deblur_core.io.atomic import write_bytes
+from deblur_core.run.prepare import check_truth
 from deblur_core.run.settings import Settings
 
 
@@ -29,8 +30,10 @@ def command(
 ) -> None:
     """Run several methods on one image, and print their table. Exits with 1 if some of them fail."""
     if output:
-        options.check_free(output, force)
-    case = options.load_case(options.load_picture(source), psf, truth)
+        options.check_report(output, force)
+    case = options.load_case(options.load_picture(source), psf, truth, settings.psf_center is not None)
+    if case.truth is not None:
+        check_truth(case.truth, case.picture.data)
     methods = [method_settings(name, settings, case) for name in solvers or next(iter(PRESETS.values()))]
     with progress_bar() as on_step:
         runs, failures = compare(case, methods, on_step)

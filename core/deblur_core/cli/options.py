@@ -1,20 +1,20 @@
 """Options that several commands share, and their conversion."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from deblur_core.blur.grid import normalised
 from deblur_core.cli.output import note
 from deblur_core.errors import DeblurError
 from deblur_core.io.atomic import check_writable
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import read_image, read_noted_psf, read_psfs, split_source
+from deblur_core.io.reading import read_image, read_psfs, split_source
 from deblur_core.io.samples import read_sample
-from deblur_core.numerics.arrays import Array
+from deblur_core.io.writing import FORMATS
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import BUILT_IN, REGISTRY
 from deblur_core.project.case import Case
@@ -49,6 +49,12 @@ def global_options(
         REGISTRY.load_file(path)
 
 
+def one_of(value: str | None, choices: Collection[str], option: str) -> Any:
+    if value is not None and value not in choices:
+        raise DeblurError(f"{option} takes {', '.join(choices)}; not {value!r}.")
+    return value
+
+
 def whole_numbers(text: str, option: str) -> tuple[int, ...]:
     try:
         return tuple(int(part) for part in text.split(","))
@@ -74,19 +80,9 @@ def model_named(text: str) -> PsfSpec | None:
     return PsfSpec.parse(text)
 
 
-def load_psf(text: str) -> tuple[Array | None, PsfSpec | None]:
-    if text == "auto":
-        return None, None
-    if spec := model_named(text):
-        return spec.render(), spec
-    psf, notes = read_noted_psf(text)
-    note(*notes)
-    return normalised(psf), None
-
-
 def load_case(picture: Picture, psf: str, truth: str | None = None, centre_given: bool = False) -> Case:
     """A PSF whose centre is given must keep its pixels as they are."""
-    case = Case(picture, truth=read_image(truth).data if truth else None)
+    case = Case(picture, truth=load_picture(truth).data if truth else None)
     if psf == "auto":
         return case
     if spec := model_named(psf):
@@ -96,12 +92,12 @@ def load_case(picture: Picture, psf: str, truth: str | None = None, centre_given
     return case.with_psfs(psfs, psf)
 
 
-def load_subjects(picture: Picture, masks: list[str], psfs: list[str]) -> tuple[Subject, ...]:
+def load_subjects(picture: Picture, masks: list[str], psfs: list[str], centre_given: bool) -> tuple[Subject, ...]:
     if len(psfs) != len(masks):
         raise DeblurError(
             f"Give --mask-psf once for each --mask, or not at all: there are {len(psfs)} for {len(masks)}."
         )
-    blurs = [load_case(picture, psf) for psf in psfs]
+    blurs = [load_case(picture, psf, centre_given=centre_given) for psf in psfs]
     return tuple(
         replace(read_subject(mask, picture), psf=blur.psf, spec=blur.spec, psf_source=blur.psf_source)
         for mask, blur in zip(masks, blurs, strict=True)
@@ -112,3 +108,9 @@ def check_free(path: Path, force: bool) -> None:
     check_writable(path)
     if path.exists() and not force:
         raise DeblurError(f"{path} exists. Choose another name, or add --force to replace it.")
+
+
+def check_report(path: Path, force: bool) -> None:
+    if path.suffix.lower() in FORMATS:
+        raise DeblurError(f"Cannot write {path.name}: the report is a web page. End the name with .html.")
+    check_free(path, force)

@@ -19,6 +19,7 @@ from rich.text import Text
 from deblur_core.control import Control, controlled_by
 from deblur_core.run.loop import OnStep, Progress
 
+_PIPED_WIDTH = 400  # columns, so that a program that reads a table gets a line for each row
 _IN_ASCII = {
     "×": "x",
     "÷": "/",
@@ -78,7 +79,7 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         table.add_column(column, overflow="fold")
     for row in rows:
         table.add_row(*map(Text, row))  # as Text, so that brackets in a name are not markup
-    Console(width=None if sys.stdout.isatty() else 400).print(table)
+    Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH).print(table)
 
 
 @contextmanager

@@ -10,7 +10,6 @@ from deblur_core.authoring.conformance import check_plugin
 from deblur_core.authoring.scaffold import create_package
 from deblur_core.cli import options
 from deblur_core.cli.output import print_json, print_table
-from deblur_core.errors import DeblurError
 from deblur_core.plugin.parameters import parameters
 from deblur_core.plugin.registry import BASES, REGISTRY
 
@@ -66,7 +65,5 @@ def new(
     folder: Annotated[Path, typer.Option(help="Where the package's folder goes.")] = Path(),
 ) -> None:
     """Write an installable package with a working method and its test."""
-    if kind not in BASES:
-        raise DeblurError(f"--kind takes {', '.join(BASES)}; not {kind!r}.")
-    package = create_package(name, kind, folder)
+    package = create_package(name, options.one_of(kind, BASES, "--kind"), folder)
     print(f'Wrote {package}. Next:\n  pip install -e "{package.resolve()}"\n  deblur plugins check {kind}:{name}')

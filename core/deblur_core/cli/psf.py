@@ -1,6 +1,7 @@
-from dataclasses import replace
+import re
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, cast, get_args
 
 import numpy as np
 import typer
@@ -13,22 +14,27 @@ from deblur_core.estimate import edit
 from deblur_core.estimate.beads import measure_channels
 from deblur_core.estimate.blind import Estimators, estimate_from_stars, estimate_picture
 from deblur_core.estimate.estimate import Estimate
+from deblur_core.estimate.stars import Fit
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import read_noted_psf
+from deblur_core.io.reading import psfs_in, read_psf_grid
 from deblur_core.io.writing import check_target, save_measured_psfs, save_psf
-from deblur_core.numerics.arrays import Array, size_text, window
+from deblur_core.numerics.arrays import Array, Shape, Window, size_text, window
 from deblur_core.plugin.contract import Estimator
 from deblur_core.plugin.parameters import configure
+from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import REGISTRY
 from deblur_core.plugin.values import parse_assignments
+from deblur_core.project.naming import extent
 
 _FLIPS = {"horizontal": (-1,), "vertical": (-2,), "both": (-1, -2)}
 
 
-def _choice(value: str | None, choices: Any, option: str) -> Any:
-    if value is not None and value not in choices:
-        raise DeblurError(f"{option} takes {', '.join(choices)}; not {value!r}.")
-    return value
+@dataclass(frozen=True)
+class _Found:
+    """One estimate, or one for each channel, and any picture whose channels and voxel size they have."""
+
+    each: list[Estimate]
+    measured_in: Picture | None = None
 
 
 def _estimators(name: str | None, assignments: list[str] | None) -> Estimators:
@@ -40,22 +46,47 @@ def _estimators(name: str | None, assignments: list[str] | None) -> Estimators:
     return [configure(estimator, parse_assignments(assignments or ()), f"estimator {name!r}")]
 
 
-def _find(source: str, origin: str, region: str | None, estimators: Estimators) -> Estimate:
-    is_model = any(entry.name == source.partition(":")[0] for entry in REGISTRY.entries("psf"))
-    if is_model and (spec := options.model_named(source)):
-        return Estimate(spec.render(), f"The model {spec}.", spec)
-    if origin == "file":
-        psf, notes = read_noted_psf(source)
-        return Estimate(normalised(psf), " ".join([f"The PSF in {source}.", *notes]))
-    picture = options.load_picture(source)
-    box = options.whole_numbers(region, "--region") if region else None
-    if box and (len(box) != 4 or min(box) < 0):
+def _region(text: str, shape: Shape) -> Window:
+    box = options.whole_numbers(text, "--region")
+    if len(box) != 4 or min(box) < 0:
         raise DeblurError("--region takes LEFT,TOP,WIDTH,HEIGHT, none of them negative.")
-    return estimate_picture(picture, window((box[1], box[0]), (box[3], box[2])) if box else None, None, estimators)
+    left, top, width, height = box
+    if top >= shape[0] or left >= shape[1]:
+        raise DeblurError(f"--region lies outside the picture, which is {extent(shape[:2])}.")
+    return window((top, left), (height, width))
 
 
-def _measure(picture: Picture, fit: Any) -> list[Estimate]:
-    return [estimate_from_stars(picture, fit=fit)] if fit else measure_channels(picture)
+def _model(source: str) -> PsfSpec | None:
+    """None if it is meant for a file, even one that is missing."""
+    looks_like_one = re.fullmatch(r"[\w-]{2,}:.*=.*", source)
+    is_named = any(entry.name == source.partition(":")[0] for entry in REGISTRY.entries("psf"))
+    return options.model_named(source) if looks_like_one or is_named else None
+
+
+def _from_picture(source: str, region: str | None, estimators: Estimators) -> _Found:
+    picture = options.load_picture(source)
+    part = _region(region, picture.pixels.shape) if region else None
+    return _Found([estimate_picture(picture, part, None, estimators)])
+
+
+def _from_stars(source: str, fit: Fit | None) -> _Found:
+    picture = options.load_picture(source)
+    return _Found([estimate_from_stars(picture, fit=fit)] if fit else measure_channels(picture), picture)
+
+
+def _from_file(source: str) -> _Found:
+    if (grid := read_psf_grid(source)) is not None:
+        return _Found([Estimate(normalised(grid), f"The PSFs in {source}.")])
+    picture = options.load_picture(source)
+    psfs = psfs_in(picture)
+    message = f"The PSF in {source}." if len(psfs) == 1 else f"The PSFs of {len(psfs)} channels in {source}."
+    return _Found([Estimate(normalised(psf), message) for psf in psfs], picture)
+
+
+def _save(output: Path, psfs: list[Array], measured_in: Picture | None, rescaled: bool) -> list[str]:
+    if measured_in and (len(psfs) > 1 or any(measured_in.metadata.voxel)):
+        return save_measured_psfs(output, psfs, measured_in.with_metadata(dpi=None) if rescaled else measured_in)
+    return save_psf(output, psfs[0])
 
 
 def command(
@@ -88,37 +119,46 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find, tidy or draw a PSF. The edits apply in the order listed."""
-    _choice(origin, ("picture", "stars", "file"), "--from")
-    _choice(flip, _FLIPS, "--flip")
-    if _choice(fit, ("gaussian", "moffat"), "--fit") and origin != "stars":
+    options.one_of(origin, ("picture", "stars", "file"), "--from")
+    options.one_of(flip, _FLIPS, "--flip")
+    fitted = options.one_of(fit, get_args(Fit), "--fit")
+    if fitted and origin != "stars":
         raise DeblurError("--fit goes with --from stars.")
     if output:
         options.check_free(output, force)
         check_target(output)
+    estimators = _estimators(estimator, assignments)
+    spec = None if origin == "stars" else _model(source)
+    if (region or estimator) and (spec or origin != "picture"):
+        note("--region and --estimator are for estimating from a picture, and were not used.")
+    mirrored = _FLIPS[flip] if flip else ()
 
-    def edited(psf: Array) -> Array:
+    def edit_one(psf: Array) -> Array:
         psf = edit.subtract_background(psf) if subtract_background else psf
         psf = edit.recentre(psf) if recentre else psf
         psf = psf if crop is None else edit.crop(psf, crop)
-        for axis in _FLIPS.get(flip or "", ()):
+        for axis in mirrored:
             psf = edit.flip(psf, axis)
         return psf if rescale is None else edit.rescale(psf, rescale)
 
+    def edited(estimate: Estimate) -> Array:
+        psf = each_psf(edit_one, estimate.psf if estimate.grid is None else estimate.grid)
+        return np.flip(psf, tuple(axis - 2 for axis in mirrored)) if is_grid(psf) else psf  # its PSFs change places too
+
     with progress_bar():
-        estimators = _estimators(estimator, assignments)
-        picture = options.load_picture(source) if origin == "stars" else None
-        each = _measure(picture, fit) if picture else [_find(source, origin, region, estimators)]
-    found = replace(each[0], message=" ".join(estimate.message for estimate in each))
-    psf = each_psf(edited, found.psf if found.grid is None else found.grid)
-    if is_grid(psf) and flip:  # the PSFs change places too
-        psf = np.flip(psf, tuple(axis - 2 for axis in _FLIPS[flip]))
-    if output and picture and (len(each) > 1 or any(picture.metadata.voxel)):
-        picture = picture.with_metadata(dpi=None) if rescale else picture
-        note(*save_measured_psfs(output, [edited(estimate.psf) for estimate in each], picture))
-    elif output:
-        note(*save_psf(output, psf))
+        if spec:
+            found = _Found([Estimate(spec.render(), f"The model {spec}.", spec)])
+        elif origin == "picture":
+            found = _from_picture(source, region, estimators)
+        else:
+            found = _from_stars(source, fitted) if origin == "stars" else _from_file(source)
+    psfs, first = [edited(estimate) for estimate in found.each], found.each[0]
+    message = " ".join(dict.fromkeys(estimate.message for estimate in found.each))
+    if output:
+        options.check_free(output, force)
+        note(*_save(output, psfs, found.measured_in, rescaled=rescale is not None))
     if as_json:
-        model = str(found.spec) if found.spec and np.array_equal(psf, found.psf) else None
-        print_json({"shape": psf.shape, "model": model, "verdict": found.verdict, "message": found.message})
+        model = str(first.spec) if first.spec and np.array_equal(psfs[0], first.psf) else None
+        print_json({"shape": psfs[0].shape, "model": model, "verdict": first.verdict, "message": message})
     else:
-        print(found.message, *([f"Wrote {output} ({size_text(psf.shape)})."] if output else []))
+        print(f"{message} Wrote {output} ({size_text(psfs[0].shape)})." if output else message)

@@ -1,13 +1,15 @@
 from dataclasses import replace
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, cast
 
 import typer
 
 from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json, progress_bar
 from deblur_core.cli.settings import takes_settings
-from deblur_core.io.writing import check_target, save_picture
-from deblur_core.project.case import Task, execute
+from deblur_core.io.writing import Depth, check_target, save_picture
+from deblur_core.project.case import Run, Task, execute
+from deblur_core.run.prepare import check_truth
 from deblur_core.run.settings import Settings
 
 
@@ -34,28 +36,44 @@ def command(
 ) -> None:
     """Sharpen one image."""
     options.check_free(output, force)
-    case = options.load_case(options.load_picture(source), psf, truth, settings.psf_center is not None)
-    subjects = options.load_subjects(case.picture, masks or [], mask_psfs or [psf] * len(masks or []))
-    case = replace(case, subjects=subjects)
+    picture, centre_given = options.load_picture(source), settings.psf_center is not None
+    case = options.load_case(picture, "auto" if masks else psf, truth, centre_given)
+    masks = masks or []
+    case = replace(case, subjects=options.load_subjects(picture, masks, mask_psfs or [psf] * len(masks), centre_given))
     case = case if plane is None else case.plane(plane)
-    wanted: Any = depth
-    check_target(output, wanted, case.picture.stack is not None)
+    if case.truth is not None:
+        check_truth(case.truth, case.picture.data)
+    wanted = cast(Depth | None, depth)
+    check_target(output, wanted, case.picture)
     with progress_bar() as on_step:
         run = execute(Task(case, settings), on_step)
-    options.check_free(output, force)
-    result = replace(run.result, notes=(*run.result.notes, *save_picture(output, run.picture, wanted)))
-    note(*result.notes)
+    options.check_free(output, force)  # again, since the work may have taken long
+    notes = (*run.result.notes, *save_picture(output, run.picture, wanted))
+    note(*notes)
     if as_json:
-        outcome = {name: getattr(result, name) for name in ("iterations", "stop_reason", "seconds", "notes")}
-        outcome["verdict"] = run.verdict
-        if run.case.subjects:
-            outcome["subjects"] = [{"mask": s.source, "psf": str(s.spec or s.psf_source)} for s in run.case.subjects]
-        print_json(
-            {"output": str(output), "psf": str(run.case.spec or psf), **dict(result.settings), **outcome, **run.scores}
-        )
-        return
-    count = f"{result.iterations} iteration{'s' * (result.iterations != 1)}"
-    work = f"{run.name}, {count} in {result.seconds:.1f} s; " * (result.iterations > 0)
+        print_json({"output": str(output), "psf": str(run.case.spec or psf), **_outcome(run, notes)})
+    else:
+        _print_summary(run, output)
+
+
+def _outcome(run: Run, notes: tuple[str, ...]) -> dict[str, Any]:
+    result = run.result
+    outcome = dict(result.settings) | {
+        "iterations": result.iterations,
+        "stop_reason": result.stop_reason,
+        "seconds": result.seconds,
+        "notes": notes,
+        "verdict": run.verdict,
+    }
+    if subjects := run.case.subjects:
+        outcome["subjects"] = [{"mask": each.source, "psf": str(each.spec or each.psf_source)} for each in subjects]
+    return outcome | run.scores
+
+
+def _print_summary(run: Run, output: Path) -> None:
+    result = run.result
+    count = "1 iteration" if result.iterations == 1 else f"{result.iterations} iterations"
+    work = f"{run.name}, {count} in {result.seconds:.1f} s; " if result.iterations else ""
     print(f"Wrote {output}: {work}{result.stop_reason}.")
     if run.scores:
         print("Relative error {relative_error:.4f}, PSNR {psnr:.2f} dB, SSIM {ssim:.3f}.".format(**run.scores))

@@ -28,12 +28,14 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Blur a sharp image and add noise, to make a test problem."""
+    if psf == "auto":
+        raise DeblurError("A test problem needs a known blur. Give --psf a file, or a model such as gaussian:sigma=2.")
     sharp = options.load_case(options.load_picture(source), psf)
     if truth_output and truth_output.resolve() == output.resolve():
         raise DeblurError("The blurred and the sharp image need different names.")
     for path in filter(None, (output, truth_output)):
         options.check_free(path, force)
-        check_target(path, stack=sharp.picture.stack is not None)
+        check_target(path, picture=sharp.picture)
     choices: dict[str, Any] = {"noise": noise, "level": level, "boundary": boundary, "seed": seed}
     case, sigma = simulated(sharp, **choices)
     note(*save_picture(output, case.picture))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from deblur_core.errors import DeblurError, describe
-from deblur_core.estimate.blind import estimate_picture
 from deblur_core.project.case import Case, Run, Task, execute
 from deblur_core.project.finding import Finder
 from deblur_core.run.loop import OnStep
@@ -45,20 +44,17 @@ def estimator_tasks(
 
 def compare(case: Case, methods: Sequence[Settings], on_step: OnStep | None = None) -> tuple[list[Run], list[str]]:
     """The runs, and a line on each method that failed. If all fail there is nothing to keep, and it refuses."""
-    notes: tuple[str, ...] = ()
-    if case.psf is None and not case.subjects:
-        estimate = estimate_picture(case.capture)
-        case, notes = case.with_estimate(estimate), (estimate.message,)
     runs: list[Run] = []
     failures: list[tuple[str, str]] = []
     for colour, settings in enumerate(methods):
         try:
-            run = execute(Task(case, settings, notes=notes), on_step)
+            run = execute(Task(case, settings), on_step)
         except (DeblurError, MemoryError) as error:
             failures.append((settings.label, describe(error)))
         else:
             run.colour = colour
             runs.append(run)
+            case = run.case  # with any blur that it had to find
     if not runs:
         raise DeblurError(" ".join(dict.fromkeys(reason for _, reason in failures)))
     return runs, [f"{label} gave no result. {reason}" for label, reason in failures]

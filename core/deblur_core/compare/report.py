@@ -42,11 +42,11 @@ def _figure(data: Array, run: Run, levels: Levels, caption: str, colour: str = "
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:
-    lines = [
-        "".join(f"<{tag}>{escape(text)}</{tag}>" for text in row)
-        for row, tag in zip(rows, ["th", *["td"] * len(rows)], strict=False)
-    ]
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+    def line(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in cells) + "</tr>"
+
+    heading, *body = rows
+    return "<table>" + line(heading, "th") + "".join(line(cells, "td") for cells in body) + "</table>"
 
 
 def _sweep(points: Sequence[Point]) -> str:

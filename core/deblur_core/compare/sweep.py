@@ -94,9 +94,8 @@ def with_noise(case: Case, level: float) -> Case:
         if case.subjects:
             raise DeblurError("New noise needs one blur for the whole picture. Remove the subjects.")
         # What lay outside the frame is not known, so a mirror image stands in for it.
-        clean = simulated(replace(case, picture=case.picture.with_data(case.truth)), "reflexive", level=0)[
-            0
-        ].picture.data
+        blurred, _ = simulated(replace(case, picture=case.picture.with_data(case.truth)), "reflexive", level=0)
+        clean = blurred.picture.data
     return replace(case, picture=case.picture.with_data(add_noise(clean, level=level)[0]), noiseless=clean, source="")
 
 

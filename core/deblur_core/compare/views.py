@@ -63,8 +63,10 @@ def _error(subject: Subject, plane: int) -> Array | str:
 def _residual(subject: Subject, plane: int) -> Array | str:
     """A result keeps nothing of the unknown margin, so there the border is only approximate."""
     case, boundary = subject.case, subject.settings.boundary
-    if not case.is_blur_known or (case.axes == 3 and (case.picture.axes != "Z" or case.picture.colour)):
-        return "not shown for this stack" if case.is_blur_known else "needs the blur"
+    if not case.is_blur_known:
+        return "needs the blur"
+    if case.axes == 3 and (case.picture.axes != "Z" or case.picture.colour):
+        return "not shown for this stack"
     data, observed = subject.data, case.picture.data
     if subject.settings.linear_light:
         tones = Tones.of(observed, white_level(observed))
@@ -76,9 +78,8 @@ def _residual(subject: Subject, plane: int) -> Array | str:
     def blurred(psf: Array) -> Array:
         if case.axes == 1 < psf.ndim:
             return Matrix(psf).apply(image)
-        return (VaryingBlur if is_grid(psf) else Blur)(psf, image.shape, edges, subject.settings.psf_center).apply(
-            image
-        )
+        operator = VaryingBlur if is_grid(psf) else Blur
+        return operator(psf, image.shape, edges, subject.settings.psf_center).apply(image)
 
     explained = image if case.subjects else blurred(case.known_psf)
     for part, psf in zip(case.subjects, case.known_psfs, strict=False):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from deblur_core.errors import DeblurError
-from deblur_core.numerics.arrays import Array, Shape, size_text
+from deblur_core.numerics.arrays import Array, Shape, as_float, size_text
 
 MAX_PIXELS = 500_000_000
 MAX_BYTES = 8 * 2**30
@@ -228,5 +228,14 @@ def with_alpha(picture: Picture) -> Array:
 
 
 def opaque(dtype: np.dtype[Any]) -> float:
-    """The alpha that hides all behind it."""
+    """The alpha that hides all behind it, in a file of this type."""
     return 1 if dtype.kind == "f" else np.iinfo(dtype).max
+
+
+def opacity(alpha: Array) -> Array:
+    """From 0 to 1. Only 8 and 16 bits tell their scale: an array of other numbers may be on any usual one."""
+    top = opaque(alpha.dtype)
+    if alpha.dtype not in (np.uint8, np.uint16):
+        highest = alpha.max()
+        top = next((usual for usual in (1, 255, 65535) if highest <= 1.5 * usual), top)
+    return np.asarray((as_float(alpha) / top).clip(0, 1))

@@ -17,30 +17,34 @@ _NUMBER = rb"(?:\s|#[^\r\n]*[\r\n])+(\d+)"
 _HEADER = re.compile(rb"P(?:[14]" + 2 * _NUMBER + rb"|[2356]" + 3 * _NUMBER + rb")\s")
 
 
-def _read_header(file: BinaryIO) -> tuple[int, Shape, np.dtype[Any]]:
-    """The number after the P, and the samples' shape and type. Leaves the file at the first sample."""
+def _read_header(file: BinaryIO) -> tuple[int, Shape, int]:
+    """The number after the P, the samples' shape, and the value of white. Leaves the file at the first sample."""
     header = _HEADER.match(file.read(1 << 16))
     if not header:
         raise DeblurError("its PNM header is damaged.")
     file.seek(header.end())
     kind = int(header[0][1:2])
     width, height, top = (*(int(number) for number in header.groups() if number), 1)[:3]
-    return kind, (height, width, 3 if kind in (3, 6) else 1), np.dtype(">u2" if top > 255 else "u1")
+    return kind, (height, width, 3 if kind in (3, 6) else 1), top
+
+
+def _sample_type(top: int) -> np.dtype[Any]:
+    return np.dtype(">u2" if top > 255 else "u1")
 
 
 def check(path: Path, key: str | None) -> None:
     with path.open("rb") as file:
-        _, shape, dtype = _read_header(file)
-    check_shape(shape, dtype.itemsize)
+        _, shape, top = _read_header(file)
+    check_shape(shape, _sample_type(top).itemsize)
 
 
 def read(path: Path, key: str | None) -> Picture:
     with path.open("rb") as file:
-        kind, shape, dtype = _read_header(file)
+        kind, shape, top = _read_header(file)
         start, body = file.tell(), file.read()
         file.seek(0)
         comments = re.findall(rb"# *([^\r\n]*)", file.read(start))
-    height, width, _ = shape
+    (height, width, _), dtype = shape, _sample_type(top)
     if kind == 4:
         rows = np.frombuffer(body, np.uint8, height * -(-width // 8)).reshape(height, -1)
         samples = np.unpackbits(rows, axis=1)[:, :width]
@@ -52,5 +56,6 @@ def read(path: Path, key: str | None) -> Picture:
         digits = re.findall(rb"\d" if kind == 1 else rb"\d+", re.sub(rb"#.*", b"", body))
         samples = np.array(list(map(int, digits)), dtype)
         size = len(body)
-    metadata = Metadata(texts=as_texts(b"\n".join(comments)), unread=trailing(body[size:]))
+    white = () if kind in (1, 4) or top in (255, 65535) else (f"the PNM's level of white ({top})",)
+    metadata = Metadata(texts=as_texts(b"\n".join(comments)), unread=(*white, *trailing(body[size:])))
     return assemble((samples == 0 if kind in (1, 4) else samples).reshape(shape), "YXS", metadata)

@@ -3,7 +3,7 @@
 import gzip
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -15,9 +15,9 @@ from deblur_core.blur.psf import normalise_psf
 from deblur_core.errors import DeblurError, describe
 from deblur_core.io.complaints import as_notes, import_format, listening
 from deblur_core.io.measured_psf import suited
-from deblur_core.io.picture import CUT_SHORT, SPREADSHEET, ArrayInfo, Picture, opaque
+from deblur_core.io.picture import CUT_SHORT, SPREADSHEET, ArrayInfo, Picture, opacity
 from deblur_core.io.psf_grids import read_grid
-from deblur_core.numerics.arrays import Array
+from deblur_core.numerics.arrays import Array, size_text
 
 Source = str | os.PathLike[str]
 
@@ -41,13 +41,14 @@ _SIGNATURES = (
     (rb"\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-\x40][A-Za-z]", "mat"),
     (rb"P[1-6]\s[\s#\d]", "pnm"),
 )
-_FIRST_IS_MAIN = ("fits", "tiff", "xisf", "czi", "nd2", "lif")
+_FIRST_IS_MAIN = ("fits", "tiff", "xisf", "microscopes.czi", "microscopes.nd2", "microscopes.lif")
 _UNQUOTED = ("fits", "npy", "mat")  # their libraries' errors speak of buffers and reshaping, not of the file
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_MOST_CHANNELS = 6  # in a usual microscope
 
 
 def split_source(source: Source) -> tuple[Path, str | None]:
-    """ "file.mat:b" names the array b, unless a file has that whole name."""
+    """The file, and any array in it: "file.mat:b" names the array b, unless a file has that whole name."""
     text = os.fspath(source)
     file, colon, key = text.rpartition(":")
     if colon and not os.path.exists(text) and os.path.isfile(file):  # noqa: PTH110, PTH113 (these never raise)
@@ -63,18 +64,23 @@ def reading(path: Path, quote: bool = True) -> Iterator[None]:
     except Exception as error:
         if isinstance(error, DeblurError | MemoryError):
             cause = describe(error)
-        elif isinstance(error, FileNotFoundError):
+        elif isinstance(error, FileNotFoundError | NotADirectoryError):
             raise DeblurError(f"Cannot open {path}: no such file.") from error
         elif isinstance(error, PermissionError | IsADirectoryError):
             cause = "it is a folder." if path.is_dir() else "permission denied."
+        elif isinstance(error, OSError) and error.filename:  # the system's refusal, which says nothing of the content
+            cause = f"{error.strerror}."
         elif not quote:
             cause = CUT_SHORT
         else:
             cause = f"it is damaged or cut short ({str(error).rstrip('.') or type(error).__name__})."
-        raise DeblurError(f"Cannot open {path.name}: {cause}") from error
+        raise DeblurError(f"Cannot open {path.name or path}: {cause}") from error
 
 
-def _format_of(path: Path) -> ModuleType:
+def _format_of(path: Path) -> str:
+    """The name of the format's module."""
+    if path.is_fifo() or path.is_char_device():  # a file is opened several times, and these would wait for ever
+        raise DeblurError("it is a pipe or a device. Save the picture as a file first.")
     with path.open("rb") as file:
         start = file.read(32)
     if not start:
@@ -87,16 +93,20 @@ def _format_of(path: Path) -> ModuleType:
         raise DeblurError("its PNG signature is damaged. Copy or export it again.")
     if start.startswith(_OLD_OFFICE) and path.suffix.lower() == ".xls":  # some microscopes use this container too
         raise DeblurError(SPREADSHEET)
-    return import_format(name)
+    return name
 
 
 @contextmanager
 def _decoder(path: Path) -> Iterator[tuple[ModuleType, list[str]]]:
     """The module for the file's format, and a list that collects its library's complaints."""
     with reading(path):
-        module = _format_of(path)
-    with reading(path, quote=not module.__name__.endswith(_UNQUOTED)), listening() as heard:
+        module = import_format(_format_of(path))
+    with reading(path, quote=_name(module) not in _UNQUOTED), listening() as heard:
         yield module, heard
+
+
+def _name(module: ModuleType) -> str:
+    return module.__name__.removeprefix("deblur_core.io.")
 
 
 def _arrays(module: ModuleType, path: Path) -> list[ArrayInfo]:
@@ -115,7 +125,7 @@ def list_arrays(source: Source) -> list[ArrayInfo]:
     if not (images := _images(arrays)):
         return arrays
     # Beside an image, a vector among variables may be its PSF. In FITS or TIFF, or as a mere pair, it is bookkeeping.
-    if module.__name__.endswith(_FIRST_IS_MAIN):
+    if _name(module) in _FIRST_IS_MAIN:
         return images
     return [a for a in arrays if max(a.shape) > 2 or a in images]
 
@@ -154,8 +164,10 @@ def _choose_array(module: ModuleType, file: Path, key: str | None) -> tuple[str 
     images = _images(arrays) or arrays
     if len(images) <= 1:
         return images[0].name if images else None, []
-    if module.__name__.endswith(_FIRST_IS_MAIN):
+    if _name(module) in _FIRST_IS_MAIN:
         return images[0].name, [f"Read the first of the arrays {listing}."]
+    if file.suffix == ".deblur":  # a zip of arrays, as .npz is
+        raise DeblurError("it is a project. Open it in the window, and save a picture from there.")
     raise DeblurError(f"it holds several arrays: {listing}.")
 
 
@@ -182,23 +194,61 @@ def read_psfs(source: Source, image: Picture | None, as_it_is: bool = False) -> 
     if (grid := read_psf_grid(source)) is not None:
         return [grid], ()
     picture = read_image(source)
-    notes = tuple(f"PSF: {note}" for note in picture.notes)
-    if image is None or as_it_is:
-        return [as_psf(picture, image is not None and is_top_down_fits(image))], notes
-    psfs, changes = psfs_suiting(picture, image)
-    return psfs, (*notes, *changes)
+    psfs, changes = psfs_suiting(picture, image, as_it_is)
+    return psfs, (*(f"PSF: {note}" for note in picture.notes), *changes)
 
 
-def psfs_suiting(picture: Picture, image: Picture) -> tuple[list[Array], list[str]]:
-    """The PSF that `picture` shows, or one for each channel, made to suit the `image`; and notes on how."""
-    colours = [replace(picture, pixels=picture.pixels[..., c], stack=None) for c in range(3)] if picture.colour else []
-    if picture.stack is not None:
-        colours = [replace(each, stack=picture.stack[..., c]) for c, each in enumerate(colours)]
-    light = as_psf(picture, top_down := is_top_down_fits(image))
-    if colours:
-        tinted = all(each.data.any() for each in colours)
-        light = np.stack([as_psf(each, top_down) if tinted else light for each in colours], axis=-1)
-    return suited(light, picture, image)
+def psfs_suiting(picture: Picture, image: Picture | None, as_it_is: bool = False) -> tuple[list[Array], list[str]]:
+    """The PSF that `picture` shows, or one for each channel, made to suit the `image`; and notes on how.
+
+    Args:
+        as_it_is: Keep its pixels as they are, as a PSF whose centre is given must.
+    """
+    top_down = image is not None and _is_top_down_fits(image)
+    if image and not as_it_is:
+        light = np.stack(_colours(picture, top_down), axis=-1) if picture.colour else as_psf(picture, top_down)
+        psfs, notes = suited(light, picture, image)
+    else:
+        psfs, notes = _channels(picture, top_down, [image.channel_count] if image else []), []
+        if image and len(psfs) not in (1, image.channel_count):
+            raise DeblurError(f"The PSF has {len(psfs)} channels and the picture has {image.channel_count}.")
+    return _at_most_volumes(psfs), notes
+
+
+def psfs_in(picture: Picture) -> list[Array]:
+    """The PSF of each channel of a PSF's file, or of each of R, G and B if they differ."""
+    if picture.colour and "C" not in picture.axes and np.ptp(picture.data, axis=-1).any():
+        return _at_most_volumes(_colours(picture, False))
+    return _at_most_volumes(_channels(picture, False, range(_MOST_CHANNELS + 1)))
+
+
+def _channels(picture: Picture, top_down: bool, likely: Container[int]) -> list[Array]:
+    """ImageJ may call a volume's planes channels. So with no other axis, they must be a `likely` number."""
+    light, axes = as_psf(picture, top_down), picture.axes
+    are_planes = axes == "C" and len(light) not in likely
+    return [light] if "C" not in axes or are_planes else list(np.moveaxis(light, axes.index("C"), 0))
+
+
+def _colours(picture: Picture, top_down: bool) -> list[Array]:
+    """The PSFs of R, G and B. One that is drawn in a pure colour serves for all three."""
+    stack = picture.stack
+    colours = [
+        replace(picture, pixels=picture.pixels[..., c], stack=None if stack is None else stack[..., c])
+        for c in range(3)
+    ]
+    if all(each.data.any() for each in colours):
+        return [as_psf(each, top_down) for each in colours]
+    return [as_psf(picture, top_down)] * 3
+
+
+def _at_most_volumes(psfs: list[Array]) -> list[Array]:
+    """An array with four axes would pass for a grid."""
+    if psfs[0].ndim > 3:
+        raise DeblurError(
+            f"The PSF is {size_text(psfs[0].shape)}, and its file does not say that an axis is channels. "
+            "Give one plane or one volume. Save a grid of PSFs as .npy."
+        )
+    return psfs
 
 
 def read_psf_grid(source: Source) -> Array | None:
@@ -207,10 +257,10 @@ def read_psf_grid(source: Source) -> Array | None:
     with _decoder(file) as (module, _):
         name, _ = _choose_array(module, file, key)
         module.check(file, name)
-        return read_grid(file, name, module.__name__.rpartition(".")[2])
+        return read_grid(file, name, _name(module))
 
 
-def is_top_down_fits(image: Picture) -> bool:
+def _is_top_down_fits(image: Picture) -> bool:
     return image.metadata.fits_header is not None and not image.metadata.bottom_up
 
 
@@ -231,7 +281,7 @@ def _light(picture: Picture) -> Array:
     light = picture.data.mean(axis=-1, dtype=np.float64) if picture.colour else picture.data.astype(np.float64)
     if picture.alpha is None:
         return light
-    cover = picture.alpha / opaque(picture.alpha.dtype)
+    cover = opacity(picture.alpha)
     if not picture.metadata.premultiplied:
         light = light * cover
     return light if light.any() or cover.min() == cover.max() else cover

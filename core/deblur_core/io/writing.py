@@ -14,7 +14,7 @@ from deblur_core.io.atomic import atomic_write, check_writable
 from deblur_core.io.complaints import as_notes, import_format, listening
 from deblur_core.io.depth import display_range, finite_extremes, quantise, reduce_to_8_bits
 from deblur_core.io.metadata.stale import refreshed
-from deblur_core.io.picture import Metadata, Picture, assemble, check_shape, from_array, opaque
+from deblur_core.io.picture import Metadata, Picture, assemble, check_shape, from_array, opacity
 from deblur_core.io.psf_grids import write_grid
 from deblur_core.numerics.arrays import Array, as_float, as_real
 from deblur_core.numerics.rebinning import stacked
@@ -36,6 +36,7 @@ FORMATS = {
 }
 _DEPTHS: dict[str, np.dtype[Any]] = {"8": np.dtype("u1"), "16": np.dtype("u2"), "float": np.dtype("f4")}
 _DISPLAY_DEPTHS = {"png": ("8", "16"), "jpeg": ("8",)}
+_LONGEST_SIDES = {"png": 1_000_000, "jpeg": 65_500}  # libpng's limit, and libjpeg's
 
 
 def output_name(source: Path) -> tuple[str, str]:
@@ -48,21 +49,31 @@ def output_name(source: Path) -> tuple[str, str]:
     return source.stem, source.suffix if source.suffix.lower() in FORMATS else ".tif"
 
 
-def check_target(path: Path, depth: Depth | None = None, stack: bool = False) -> None:
-    """Refuse what cannot be written, so that callers can ask before long work."""
-    _format_for(path, depth, stack)
+def check_target(path: Path, depth: Depth | None = None, picture: Picture | None = None) -> None:
+    """Refuse what cannot be written, so that callers can ask before long work. `picture` is shaped like the result."""
+    _format_for(path, depth, picture)
     check_writable(path)
 
 
-def _format_for(path: Path, depth: Depth | None = None, stack: bool = False) -> str:
+def _format_for(path: Path, depth: Depth | None = None, picture: Picture | None = None) -> str:
     name = FORMATS.get(path.suffix.lower())
     if name is None:
         raise DeblurError(f"Cannot write {path.name}: end the name with one of {', '.join(FORMATS)}.")
     if depth and depth not in (able := _DISPLAY_DEPTHS.get(name, tuple(_DEPTHS))):
         raise DeblurError(f"Cannot write {path.name} with depth {depth!r}. Choose from: {', '.join(able)}.")
-    if stack and name in ("png", "jpeg", "text"):
-        raise DeblurError(f"Cannot write {path.name}: it holds one plane. Save a stack as TIFF, FITS, .npy or .mat.")
+    if picture and (reason := _why_it_does_not_fit(picture, name)):
+        raise DeblurError(f"Cannot write {path.name}: {reason}")
     return name
+
+
+def _why_it_does_not_fit(picture: Picture, name: str) -> str:
+    if picture.stack is not None and name in ("png", "jpeg", "text"):
+        return "it holds one plane. Save a stack as TIFF, FITS, .npy or .mat."
+    if picture.colour and name == "text":
+        return "a table holds one grey plane. Save as TIFF or .npy."
+    if name in _LONGEST_SIDES and max(picture.pixels.shape) > _LONGEST_SIDES[name]:
+        return f"a {name.upper()}'s sides cannot exceed {_LONGEST_SIDES[name]:,} pixels. Save as TIFF."
+    return ""
 
 
 def write_image(path: str | os.PathLike[str], image: Picture | ArrayLike, *, depth: Depth | None = None) -> list[str]:
@@ -89,14 +100,13 @@ def write_image(path: str | os.PathLike[str], image: Picture | ArrayLike, *, dep
 
 
 def save_picture(path: Path, picture: Picture, depth: Depth | None = None) -> list[str]:
-    name = _format_for(path, depth, picture.stack is not None)
+    name = _format_for(path, depth, picture)
     if picture.metadata.premultiplied and picture.alpha is not None and name in _DISPLAY_DEPTHS:
         picture = _straight_alpha(picture, picture.alpha)
     data, notes = _convert(picture, name, depth)
     converted = picture.with_data(data)
     if picture.alpha is not None and picture.alpha.dtype != data.dtype and name in ("png", "tiff", "fits"):
-        alpha = as_float(picture.alpha) / opaque(picture.alpha.dtype) * opaque(data.dtype)
-        converted = replace(converted, alpha=(alpha if data.dtype.kind == "f" else np.rint(alpha)).astype(data.dtype))
+        converted = replace(converted, alpha=_alpha_as(picture.alpha, data.dtype))
     module = import_format(name)
     with atomic_write(path) as file, listening() as heard:
         try:
@@ -140,26 +150,36 @@ def save_measured_psfs(path: Path, psfs: list[Array], source: Picture) -> list[s
     return save_picture(path, assemble(data, axes, scale))
 
 
+def _alpha_as(alpha: Array, dtype: np.dtype[Any]) -> Array:
+    cover = opacity(alpha)
+    return cover.astype(dtype, copy=False) if dtype.kind == "f" else quantise(cover, dtype, (0, 1))[0]
+
+
 def _straight_alpha(picture: Picture, alpha: Array) -> Picture:
-    cover = (alpha[..., None] if picture.colour else alpha) / opaque(alpha.dtype)
+    cover = opacity(alpha[..., None] if picture.colour else alpha)
     data = as_float(picture.data) / np.where(cover > 0, cover, 1).astype(np.float32)
     return picture.with_data(data).with_metadata(premultiplied=False)
 
 
 def _convert(picture: Picture, name: str, depth: Depth | None) -> tuple[Array, list[str]]:
+    """The values in the type that the file will have, and notes on what that changed."""
     data = picture.data
     source = np.dtype(picture.metadata.depth or data.dtype)
-    if depth == "float" or (depth is None and name in ("npy", "mat", "text")):
-        return (as_float(data) if depth else data), []
+    if depth == "float":
+        return as_float(data), []
     if depth or name in _DISPLAY_DEPTHS:
         span = display_range(data, source)
         target = _DEPTHS[depth or ("8" if name == "jpeg" or span == (0, 255) else "16")]
         if target.itemsize == 1 and span == (0, 65535):
             return reduce_to_8_bits(data, signed=source.kind != "u", developed=picture.metadata.icc is not None)
-        return quantise(data, target, span)
+        return quantise(data, target, span, from_8_bits=source == np.uint8)
+    if name in ("npy", "mat", "text"):
+        return data, []
     if source.kind not in "iu":
         return (data if name == "tiff" else as_float(data)), []
-    low, high = finite_extremes(data)
-    if name == "fits" and not (np.iinfo(source).min <= round(low) and round(high) <= np.iinfo(source).max):
-        return as_float(data), [f"Saved as floating point, since values from {low:.6g} to {high:.6g} exceed {source}."]
-    return quantise(data, source, None)
+    if name == "fits":
+        low, high = finite_extremes(data)
+        if round(low) < np.iinfo(source).min or round(high) > np.iinfo(source).max:
+            note = f"Saved as floating point, since values from {low:.6g} to {high:.6g} exceed {source}."
+            return as_float(data), [note]
+    return quantise(data, source, None, from_8_bits=source == np.uint8)

@@ -16,6 +16,10 @@ _folders: dict[str, frozenset[str]] = {}  # those put on sys.path here, each wit
 
 def plugins_in(path: Path) -> dict[str, type[Plugin]]:
     """Run the file afresh. Gives its plugins by name, without the classes that only serve as their bases."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise DeblurError(f"Cannot open {path}: {error.strerror}.") from error
     module = ModuleType(f"deblur_file_plugin_{abs(hash(path))}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
@@ -23,7 +27,7 @@ def plugins_in(path: Path) -> dict[str, type[Plugin]]:
     _offer_siblings(str(path.parent))
     try:
         # Compiled afresh: cached bytecode can miss an edit made within the same second.
-        exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         raise DeblurError(f"{path.name} failed to load: {describe_fault(error)}") from error
     defined = [

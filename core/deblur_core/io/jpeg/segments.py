@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-APP0, APP1, APP2, APP11, APP13, APP14, APP15, COMMENT = 0xE0, 0xE1, 0xE2, 0xEB, 0xED, 0xEE, 0xEF, 0xFE
+APP0, APP2, APP11, APP13, APP14, APP15, COMMENT = 0xE0, 0xE2, 0xEB, 0xED, 0xEE, 0xEF, 0xFE
 START = b"\xff\xd8"
 XMP = b"http://ns.adobe.com/xap/1.0/\0"
 MULTI_PICTURE = b"MPF\0"

@@ -6,7 +6,6 @@ from typing import Any, BinaryIO
 
 from PIL import Image
 
-from deblur_core.errors import DeblurError
 from deblur_core.io.jpeg import gain_map
 from deblur_core.io.jpeg.segments import APP13, IPTC, PHOTOSHOP, Segment
 from deblur_core.io.metadata.comments import with_history
@@ -14,7 +13,6 @@ from deblur_core.io.metadata.exif import PREFIX
 from deblur_core.io.metadata.left_out import left_out_notes
 from deblur_core.io.picture import COMMENT, Picture
 
-_LONGEST_SIDE = 65500
 _SEGMENT = 65500  # bytes, leaving room for its label
 _PROFILE_SEGMENTS = 255
 
@@ -26,8 +24,6 @@ def _iptc_segment(iptc: bytes) -> bytes:
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:
-    if max(picture.pixels.shape) > _LONGEST_SIDE:
-        raise DeblurError(f"a JPEG's sides cannot exceed {_LONGEST_SIDE} pixels. Save as TIFF or PNG.")
     metadata = picture.metadata
     notes = [] if picture.alpha is None else ["JPEG has no transparency, so the alpha channel was left out."]
     comment = with_history(metadata.comment, metadata.history).encode()
@@ -49,5 +45,7 @@ def write(file: BinaryIO, picture: Picture) -> list[str]:
         options["dpi"] = metadata.dpi
     Image.fromarray(picture.pixels).save(main := io.BytesIO(), "JPEG", quality=95, subsampling=0, **options)
     file.write(gain_map.attached(main.getvalue(), kept["gain_map"]) if "gain_map" in kept else main.getvalue())
-    others = replace(metadata, texts=tuple(t for t in metadata.texts if t[0] != COMMENT or "comment" not in kept))
-    return notes + left_out_notes(others, *kept, *["dpi"] * ("dpi" in options))
+    lost_texts = tuple(
+        (keyword, text) for keyword, text in metadata.texts if keyword != COMMENT or "comment" not in kept
+    )
+    return notes + left_out_notes(replace(metadata, texts=lost_texts), *kept, *options.keys() & {"dpi"})

@@ -9,64 +9,34 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import TiffTags
 from PIL.TiffImagePlugin import ImageFileDirectory_v2 as Directory
+from tifffile import TIFF
 
 from deblur_core.io.metadata.comments import own_words
 from deblur_core.io.metadata.exif import CAMERA, GPS
 from deblur_core.io.metadata.left_out import listed
 
 _DESCRIPTION = 270
-# Document, make, model, page, date, artist, computer, copyright;
-# Windows' rating, title, comment, author, keywords, subject.
-_MAIN_TAGS = (269, 271, 272, 285, 306, 315, 316, 33432, 18246, 18249, *range(40091, 40096))
+
+
+def _codes(names: str) -> tuple[int, ...]:
+    return tuple(TIFF.TAGS[name] for name in names.split())
+
+
+_MAIN_TAGS = _codes(
+    "DocumentName Make Model PageName DateTime Artist HostComputer Copyright "
+    "Rating RatingPercent XPTitle XPComment XPAuthor XPKeywords XPSubject"
+)
 _DIRECTORIES = (CAMERA, GPS)
 # How the pixels are stored, turned and spaced, and by which program: each file has its own.
-_LAYOUT = {
-    *(
-        254,
-        255,
-        256,
-        257,
-        258,
-        259,
-        262,
-        263,
-        266,
-        273,
-        274,
-        277,
-        278,
-        279,
-        280,
-        281,
-        282,
-        283,
-        284,
-        292,
-        293,
-        296,
-        297,
-    ),
-    *(
-        305,
-        317,
-        320,
-        322,
-        323,
-        324,
-        325,
-        332,
-        338,
-        339,
-        340,
-        341,
-        347,
-        *range(512, 522),
-        *range(529, 533),
-        32997,
-        32998,
-    ),
-    59932,  # padding
-}
+_LAYOUT = _codes(
+    "NewSubfileType SubfileType ImageWidth ImageLength ImageDepth PageNumber Orientation Software Padding "
+    "BitsPerSample SamplesPerPixel ExtraSamples SampleFormat MinSampleValue MaxSampleValue SMinSampleValue "
+    "SMaxSampleValue PhotometricInterpretation Thresholding ColorMap InkSet XResolution YResolution ResolutionUnit "
+    "PlanarConfiguration FillOrder StripOffsets RowsPerStrip StripByteCounts TileWidth TileLength TileDepth "
+    "TileOffsets TileByteCounts Compression Predictor T4Options T6Options JPEGTables JPEGProc JPEGInterchangeFormat "
+    "JPEGInterchangeFormatLength JPEGRestartInterval JPEGLosslessPredictors JPEGPointTransforms JPEGQTables "
+    "JPEGDCTables JPEGACTables YCbCrCoefficients YCbCrSubSampling YCbCrPositioning ReferenceBlackWhite"
+)
 SMALLER_COPIES = "the smaller copies of the picture"
 _PLAIN_NAMES = {
     "the GeoTIFF map position": (33550, 33922, 34264, 34735, 34736, 34737),

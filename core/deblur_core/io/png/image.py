@@ -18,7 +18,6 @@ from deblur_core.io.png.texts import TEXT_CHUNKS, read_texts, text_chunks
 
 _HEADER_END = 33  # the signature and IHDR
 _DEPTHS = {0: (1, 2, 4, 8, 16), 2: (8, 16), 3: (1, 2, 4, 8), 4: (8, 16), 6: (8, 16)}  # by colour type
-_LONGEST_SIDE = 1_000_000  # libpng's limit
 _INCH = 0.0254  # metres
 _PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
 _COLOUR_SPACE = (b"gAMA", b"cHRM", b"sRGB")
@@ -73,8 +72,6 @@ def _take_info(chunks: dict[bytes, bytes]) -> dict[str, Any]:
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:
-    if max(picture.pixels.shape) > _LONGEST_SIDE:
-        raise DeblurError(f"a PNG's sides cannot exceed {_LONGEST_SIDE:,} pixels. Save as TIFF.")
     metadata = picture.metadata
     encoded = memoryview(imagecodecs.png_encode(with_alpha(picture).copy("C"), level=4))
     kept = ["png_chunks", "cicp", "icc", "exif", "xmp", "texts"]

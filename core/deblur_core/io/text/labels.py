@@ -95,10 +95,10 @@ def _is_numbering(lines: list[list[str]]) -> bool:
         return False
     first, rest = lines[0], lines[1:]
     leaves_a_square = len(rest) == len(first) > 2
-    only_whole_numbers = all(re.search(r"[.,eE]", cell) for line in rest for cell in line)
+    rest_has_decimals = all(re.search(r"[.,eE]", cell) for line in rest for cell in line)
     if first[0] == "0":
-        return leaves_a_square or only_whole_numbers or len(first) >= _LONG_COUNT
-    return leaves_a_square or (only_whole_numbers and len(first) >= _LONG_COUNT)
+        return leaves_a_square or rest_has_decimals or len(first) >= _LONG_COUNT
+    return leaves_a_square or (rest_has_decimals and len(first) >= _LONG_COUNT)
 
 
 def _has_numbered_heading(table: list[list[str]]) -> bool:

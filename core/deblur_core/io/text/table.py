@@ -126,8 +126,6 @@ def _parse(text: str) -> Picture:
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:
-    if picture.colour:
-        raise DeblurError("a table holds one grey plane. Save as TIFF or .npy.")
     table = picture.pixels
     # Data that happens to count gets decimal points, or it would be read back as numbering.
     np.savetxt(file, table, "%#.17g" if table.ndim == 2 and _counts(table) else "%.17g", ",")

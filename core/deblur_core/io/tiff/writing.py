@@ -15,9 +15,8 @@ from deblur_core.io.tiff.calibration import ome_fields, resolution_options
 
 BLOCKS = {"icc": 34675, "xmp": 700, "iptc": 33723}
 IMAGE_HISTORY = 37395
-_LAYOUT = re.compile(
-    r'ImageJ=|SCIFIO=|shape=|\{.*"shape":|.*OME>\s*$', re.DOTALL
-)  # as readers know a description of axes
+# A description of axes, as readers recognise one.
+_LAYOUT = re.compile(r'ImageJ=|SCIFIO=|shape=|\{.*"shape":|.*OME>\s*$', re.DOTALL)
 
 
 def write(file: BinaryIO, picture: Picture) -> list[str]:
