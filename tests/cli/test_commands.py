@@ -36,7 +36,7 @@ def test_a_file_is_replaced_only_with_force(deblur):
     Path("out.npy").write_text("precious")
     assert deblur(RESTORE)[0] == 2
     assert Path("out.npy").read_text() == "precious"
-    assert deblur(f"{RESTORE} --force")[0] == 0
+    assert deblur(f"{RESTORE} --solver cgls --force")[0] == 0
 
 
 @pytest.mark.parametrize(
@@ -94,18 +94,22 @@ def test_plugins_lists_checks_and_loads_a_file(deblur):
     Path("mine.py").write_text(EXAMPLE_PLUGINS)
     assert deblur("plugins check mine.py")[0] == deblur(f"--load mine.py {RESTORE} --solver landweber")[0] == 0
     Path("mine.py").write_text(EXAMPLE_PLUGINS.replace("self.size)", "self.size)[1:]"))
-    status, out, _ = deblur("plugins check mine.py")
+    status, out, _ = deblur("--load mine.py plugins check denoiser:box")
     assert (status, "FAIL shape" in out) == (1, True)
 
 
-@pytest.mark.parametrize("kind", ["solver", "denoiser", "psf", "estimator"])
-def test_a_new_package_passes_its_own_test(deblur, kind):
-    assert deblur(f"plugins new my-thing --kind {kind}")[0] == 0
-    project = tomllib.loads(Path("my-thing/pyproject.toml").read_text())["project"]
-    assert project["entry-points"] == {f"deblur_gui.{kind}s": {"my-thing": "deblur_my_thing:MyThing"}}
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:pytest-qt", "my-thing"]
-    subprocess.run(command, env=os.environ | {"PYTHONPATH": "my-thing/src"}, check=True)
-    assert deblur(f"plugins new my-thing --kind {kind}")[0] == 2
+def test_a_new_package_of_each_kind_passes_its_own_test(deblur):
+    kinds = "solver", "denoiser", "psf", "estimator"
+    for kind in kinds:
+        assert deblur(f"plugins new my-{kind} --kind {kind}")[0] == 0
+        assert deblur(f"plugins new my-{kind} --kind {kind}")[0] == 2
+        project = tomllib.loads(Path(f"my-{kind}/pyproject.toml").read_text())["project"]
+        entry = {f"my-{kind}": f"deblur_my_{kind}:My{kind.title()}"}
+        assert project["entry-points"] == {f"deblur_gui.{kind}s": entry}
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:pytest-qt", *(f"my-{kind}" for kind in kinds)]
+    paths = [*(f"my-{kind}/src" for kind in kinds), *sys.path]
+    done = subprocess.run(command, env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)}, capture_output=True)
+    assert (done.returncode, b"4 passed" in done.stdout) == (0, True), done.stdout.decode()
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the command is quoted for another shell")

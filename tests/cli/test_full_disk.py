@@ -23,7 +23,7 @@ from deblur_core.project.file import Project, save_project
 
 def command(line):
     try:
-        main(f"{line} --psf box --solver wiener --force".split())
+        main(f"{line} --psf box --solver cgls --max-iterations 1 --force".split())
     except SystemExit as end:
         if end.code:
             raise DeblurError from None
