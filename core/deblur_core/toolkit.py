@@ -8,8 +8,9 @@ from deblur_core.capture.disc import find_disc
 from deblur_core.capture.ground import Ground
 from deblur_core.capture.sky import is_star_field, local_level
 from deblur_core.estimate.star_psf import psf_from_stars
-from deblur_core.numerics.arrays import Array, dot, norm
-from deblur_core.numerics.fused import add_scaled, blockwise, scale_and_add
+from deblur_core.numerics import vectors
+from deblur_core.numerics.arrays import Array
+from deblur_core.numerics.fused import add_scaled, blockwise, dot, norm, scale_and_add
 from deblur_core.numerics.parallel import kernel, parallel_for, parallel_map
 from deblur_core.numerics.resampling import resized
 from deblur_core.plugin.noise import Noise
@@ -39,4 +40,5 @@ __all__ = [
     "resized",
     "rfft",
     "scale_and_add",
+    "vectors",
 ]

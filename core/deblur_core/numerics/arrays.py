@@ -82,7 +82,7 @@ def value_range(image: Array, tail: float = 0.1) -> tuple[float, float]:
     sample = sample[np.isfinite(sample)].astype(np.float64)
     if sample.size == 0:
         return 0.0, 1.0
-    low, high = np.percentile(sample, [tail, 100 - tail])
+    low, high = np.percentile(sample, [tail, 100 - tail]) if tail else (0, 0)
     if low == high:
         low, high = sample.min(), sample.max()
     return float(low), float(high if high > low else low + (abs(low) or 1))

@@ -1,8 +1,10 @@
 """Pointwise work in one pass over memory, on all cores, written as plain NumPy."""
 
+import math
 from collections.abc import Callable
 from typing import TypeVar
 
+from deblur_core.numerics import arrays as plain
 from deblur_core.numerics.arrays import Array
 from deblur_core.numerics.parallel import parallel_for
 
@@ -45,3 +47,14 @@ def scale_and_add(p: Array, beta: float, s: Array) -> Array:
 
     blockwise(update, p, s)
     return p
+
+
+def dot(a: Array, b: Array) -> float:
+    """The inner product, accurate for float32 arrays of any size."""
+    alike = a.shape == b.shape and a.flags.c_contiguous and b.flags.c_contiguous
+    return sum(blockwise(plain.dot, a.ravel(), b.ravel())) if alike else plain.dot(a, b)
+
+
+def norm(a: Array) -> float:
+    """The Euclidean norm over all entries."""
+    return math.sqrt(dot(a, a))

@@ -44,6 +44,10 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 def parallel_for(count: int, chunk: int, work: Callable[[int, int], object]) -> None:
     """Call `work(start, stop)` for consecutive chunks of `range(count)`, on all cores."""
+    if 0 < count <= chunk:
+        checkpoint()
+        work(0, count)
+        return
     starts = list(range(0, count, chunk))[::-1]
     lock = threading.Lock()
 
@@ -85,6 +89,8 @@ def kernel(function: Function) -> Function:
     This imports numba, which is slow. Keep kernels in a module that is imported on first use.
     """
     import numba
+
+    from deblur_core.numerics import _vector_code  # noqa: F401 (it teaches numba the functions of `vectors`)
 
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
     compiled = numba.njit(**options)(function)
