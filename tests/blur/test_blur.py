@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
 from deblur_core import Blur, DeblurError, make_psf
 from deblur_core.blur import convolution
@@ -37,7 +38,7 @@ def test_equals_the_dense_matrix_and_its_transpose(arguments):
     [
         (shake()[1:], convolution.Direct),
         (np.outer(RANDOM.random(10), RANDOM.random(13)), convolution.Direct),
-        (RANDOM.random((18, 21)), convolution.Blocks),
+        (RANDOM.random((20, 23)), convolution.Blocks),
     ],
     ids=["taps", "separable", "blocks"],
 )
@@ -50,6 +51,15 @@ def test_fast_paths_equal_scipy(psf, engine, dtype, boundary):
     tolerance = 200 * float(np.finfo(dtype).eps)
     np.testing.assert_allclose(forward, reference_blur(x.astype(float), psf, boundary), atol=tolerance)
     assert np.sum(forward * y.astype(float)) == pytest.approx(np.sum(back * x.astype(float)), rel=tolerance)
+
+
+@pytest.mark.parametrize("sizes", [(4, 5, 6), (1, 3, 3), (13, 1, 2)])
+def test_volumes_by_planes_equal_scipy(sizes):
+    blur = Blur(RANDOM.random(sizes), (7, 26, 23), "unknown")
+    assert isinstance(convolution.transform_engine(blur.psf, blur.shape), convolution.Planes)
+    x, y = RANDOM.random(blur.domain, np.float32), RANDOM.random(blur.shape, np.float32)
+    np.testing.assert_allclose(blur.apply(x), signal.convolve(x, blur.psf, "valid"), atol=1e-5)
+    np.testing.assert_allclose(blur.adjoint(y), signal.correlate(y, blur.psf, "full"), atol=1e-5)
 
 
 def test_channels_are_blurred_alike():

@@ -50,6 +50,14 @@ def test_it_matches_a_dense_matrix_and_its_transpose(boundary, layout, direct, m
     np.testing.assert_allclose(dense(K.adjoint, shape), matrix.T, atol=1e-13)
 
 
+def test_direct_sums_hold_over_several_bands_of_rows():
+    psfs, random = grid(4, 3, 6, 5), np.random.default_rng(1)
+    K = VaryingBlur(psfs, (139, 75), "unknown")
+    x, y = random.random(K.domain), random.random(K.shape)
+    np.testing.assert_allclose(K.apply(x), by_definition(psfs, K.shape, "unknown", x), atol=1e-13)
+    assert np.vdot(K.adjoint(y), x) == pytest.approx(np.vdot(y, K.apply(x)), rel=1e-12)
+
+
 def test_flux_is_kept():
     x = np.random.default_rng(1).random((30, 40))
     assert VaryingBlur(grid(3, 4, 7, 5), x.shape, "periodic").apply(x).sum() == pytest.approx(x.sum(), rel=1e-12)

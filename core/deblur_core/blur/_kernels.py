@@ -1,88 +1,168 @@
-"""Compiled direct correlation. Indices are unsigned so that the inner loops vectorise."""
+"""Compiled direct sums. Each call copies the part of the source that it needs, and pads it to whole vectors.
+
+Indices are unsigned, or the check for negative ones would keep the plain loops from vectorising.
+"""
 
 from typing import Any
 
 import numpy as np
 
+from deblur_core.blur.taps import Taps
 from deblur_core.numerics.arrays import Array, Shape
 from deblur_core.numerics.parallel import kernel
+from deblur_core.numerics.vectors import LANES, exchanged, filled, load, store
+
+_ROWS = 4  # summed at a time
+_SLACK = _ROWS + 1  # further rows that the last sums may read
 
 
 @kernel
-def _padded_rows(source: Array, pad: Shape, first: int, rows: int, width: int) -> Array:
-    """Rows of the zero-padded source, as one flat array."""
-    band = np.empty((rows, width), source.dtype)
+def _whole_vectors(length: int) -> int:
+    """An odd number of them, so that rows do not compete for the same lines of the cache."""
+    return ((length + LANES - 1) // LANES | 1) * LANES
+
+
+@kernel
+def _cut_out(source: Array, top: int, left: int, rows: int, width: int) -> Array:
+    """A window on the source, which is zero wherever it reaches outside."""
+    window = np.empty((rows, width), source.dtype)
+    before, first = max(-left, 0), max(left, 0)
     for y in range(rows):
-        inside = first + y - pad[0]
-        used = source.shape[1] if 0 <= inside < source.shape[0] else 0
-        for x in range(pad[1]):
-            band[y, x] = 0
-        middle = band[y, pad[1] :]
+        used = min(source.shape[1] - first, width - before) if 0 <= top + y < len(source) else 0
+        for x in range(before):
+            window[y, x] = 0
         for x in range(used):
-            middle[x] = source[inside, x]
-        for x in range(used, middle.size):
-            middle[x] = 0
-    return band.reshape(-1)
+            window[y, np.uint64(before + x)] = source[top + y, np.uint64(first + x)]
+        for x in range(before + used, width):
+            window[y, np.uint64(x)] = 0
+    return window
 
 
 @kernel
-def _weighted_sum(flat: Array, base: int, offsets: Array, weights: Array, out: Array) -> None:
-    """out[j] = Σ weights[k] flat[base + offsets[k] + j], eight taps to a pass over `out`."""
-    out[:] = 0
-    last = offsets.size - 1
-    at = np.empty(8, np.uint64)
-    w = np.empty(8, weights.dtype)
-    for first in range(0, offsets.size, 8):
-        for k in range(8):
-            at[k] = base + offsets[min(first + k, last)]
-            w[k] = weights[first + k] if first + k <= last else 0
-        a0, a1, a2, a3, a4, a5, a6, a7 = at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7]
-        w0, w1, w2, w3, w4, w5, w6, w7 = w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]
-        for i in range(out.size):
-            j = np.uint64(i)
-            out[j] += (w0 * flat[a0 + j] + w1 * flat[a1 + j] + w2 * flat[a2 + j] + w3 * flat[a3 + j]) + (
-                w4 * flat[a4 + j] + w5 * flat[a5 + j] + w6 * flat[a6 + j] + w7 * flat[a7 + j]
-            )
+def _sum_rows(window: Array, y: int, taps: Taps, table: Array, lag: Any, sums: Array) -> None:
+    """sums[r, x] = Σ weight window[y + r + row, x + column] over the taps, for `_ROWS` rows.
+
+    If `lag` is None, the weights are the table's one row. Otherwise they are in its row y + r + lag row.
+    """
+    flat, weights, out = window.reshape(-1), table.reshape(-1), sums.reshape(-1)
+    width, length, rows, columns = window.shape[1], sums.shape[1], taps.rows, taps.columns
+    step, behind = (0, 0) if lag is None else (table.shape[1], lag * table.shape[1])
+    for x in range(0, length, LANES):
+        s0 = s1 = s2 = s3 = filled(flat.dtype.type(0))
+        for k in range(len(rows)):
+            at = (y + rows[k]) * width + x + columns[k]
+            upper = y * step + rows[k] * behind + 2 * k
+            lower = upper + behind + 1
+            a, b = load(flat, at), load(flat, at + width)
+            s0 = s0 + weights[np.uint64(upper)] * a + weights[np.uint64(lower)] * b
+            a = load(flat, at + 2 * width)
+            s1 = s1 + weights[np.uint64(upper + step)] * b + weights[np.uint64(lower + step)] * a
+            b = load(flat, at + 3 * width)
+            s2 = s2 + weights[np.uint64(upper + 2 * step)] * a + weights[np.uint64(lower + 2 * step)] * b
+            a = load(flat, at + 4 * width)
+            s3 = s3 + weights[np.uint64(upper + 3 * step)] * b + weights[np.uint64(lower + 3 * step)] * a
+        store(out, x, s0)
+        store(out, x + length, s1)
+        store(out, x + 2 * length, s2)
+        store(out, x + 3 * length, s3)
 
 
 @kernel
-def correlate(source: Array, taps: Any, pad: Shape, out: Array, start: int, stop: int) -> None:
-    width = out.shape[1] + taps.shape[1] - 1
-    flat = _padded_rows(source, pad, start, stop - start + taps.shape[0] - 1, width)
-    offsets = np.empty(taps.size, np.int64)
-    weights = np.empty(taps.size, taps.dtype)
-    count = 0
-    for y in range(taps.shape[0]):
-        for x in range(taps.shape[1]):
-            if taps[y, x] != 0:
-                offsets[count], weights[count] = y * width + x, taps[y, x]
-                count += 1
-    for y in range(start, stop):
-        _weighted_sum(flat, (y - start) * width, offsets[:count], weights[:count], out[y])
+def correlate(
+    source: Array, taps: Taps, then: Taps, size: Shape, pad: Shape, out: Array, start: int, stop: int
+) -> None:
+    """With a PSF of `size`, over the source padded with zeros. `then` is the row of one that separates, or empty."""
+    sums = np.empty((_ROWS, _whole_vectors(out.shape[1])), out.dtype)
+    width = _whole_vectors(sums.shape[1] + size[1])
+    window = _cut_out(source, start - pad[0], -pad[1], stop - start + size[0] + _SLACK, width)
+    between = np.zeros((_ROWS + 1, width), out.dtype)
+    for y in range(start, stop, _ROWS):
+        if not len(then.rows):
+            _sum_rows(window, y - start, taps, taps.weights, None, sums)
+        else:
+            _sum_rows(window, y - start, taps, taps.weights, None, between)
+            _sum_rows(between, np.int64(0), then, then.weights, None, sums)  # type: ignore[arg-type]
+        for r in range(min(_ROWS, stop - y)):
+            for x in range(out.shape[1]):
+                out[y + r, x] = sums[r, x]
 
 
 @kernel
-def correlate_separable(source: Array, taps: Any, pad: Shape, out: Array, start: int, stop: int) -> None:
-    column, row = taps
-    width = out.shape[1] + row.size - 1
-    flat = _padded_rows(source, pad, start, stop - start + column.size - 1, width)
-    down, across = np.empty(column.size, np.int64), np.empty(row.size, np.int64)
-    for k in range(column.size):
-        down[k] = k * width
-    for k in range(row.size):
-        across[k] = k
-    line = np.empty(width, out.dtype)
-    for y in range(start, stop):
-        _weighted_sum(flat, (y - start) * width, down, column, line)
-        _weighted_sum(line, np.int64(0), across, row, out[y])  # type: ignore[arg-type]
+def _mixed(shares: Array, weights: Array, first: int, rows: int) -> Array:
+    """The weights for each of these rows of the scene, given each PSF's share of it."""
+    table = np.zeros((rows, weights.shape[1]), weights.dtype)
+    for y in range(min(rows, len(shares) - first)):
+        for node in range(len(weights)):
+            share = shares[first + y, node]
+            if share != 0:
+                for k in range(weights.shape[1]):
+                    table[y, k] += share * weights[node, k]
+    return table
 
 
 @kernel
-def correlate_by_row(source: Array, rows: Array, columns: Array, table: Array, lag: int, out: Array) -> None:
-    """out[y, x] = Σ table[y + lag rows[k], k] source[y + rows[k], x + columns[k]]: the taps change from row to row."""
-    flat, offsets = source.reshape(-1), rows * source.shape[1] + columns
-    weights = np.empty(rows.size, table.dtype)
-    for y in range(out.shape[0]):
-        for k in range(rows.size):
-            weights[k] = table[y + lag * rows[k], k]
-        _weighted_sum(flat, y * source.shape[1], offsets, weights, out[y])
+def spread_strip(
+    scene: Array, taps: Taps, size: Shape, shares: Array, left: int, ramp: Array, frame: Array, start: int, stop: int
+) -> None:
+    """Add to the frame the light of the scene's columns from `left` on, weighted by `ramp`."""
+    first, last = max(left - size[1] + 1, 0), min(left + len(ramp), frame.shape[1])
+    sums = np.empty((_ROWS, (last - first + LANES - 1) // LANES * LANES), frame.dtype)
+    window = np.zeros((stop - start + size[0] + _SLACK, _whole_vectors(sums.shape[1] + size[1])), frame.dtype)
+    for y in range(stop - start + size[0] - 1):
+        for x in range(len(ramp)):
+            window[y, np.uint64(left - first + x)] = ramp[x] * scene[start + y, np.uint64(left + x)]
+    table = _mixed(shares, taps.weights, start, len(window))
+    for y in range(start, stop, _ROWS):
+        _sum_rows(window, y - start, taps, table, np.int64(1), sums)
+        for r in range(min(_ROWS, stop - y)):
+            for x in range(last - first):
+                frame[y + r, np.uint64(first + x)] += sums[r, x]
+
+
+@kernel
+def gather_strip(
+    frame: Array, taps: Taps, size: Shape, shares: Array, left: int, ramp: Array, scene: Array, start: int, stop: int
+) -> None:
+    """The adjoint of `spread_strip`, given the PSFs turned half round."""
+    sums = np.empty((_ROWS, (len(ramp) + LANES - 1) // LANES * LANES), frame.dtype)
+    rows, width = stop - start + size[0] + _SLACK, _whole_vectors(sums.shape[1] + size[1])
+    window = _cut_out(frame, start - size[0] + 1, left - size[1] + 1, rows, width)
+    table = _mixed(shares, taps.weights, start, stop - start + _ROWS)
+    for y in range(start, stop, _ROWS):
+        _sum_rows(window, y - start, taps, table, np.int64(0), sums)
+        for r in range(min(_ROWS, stop - y)):
+            for x in range(len(ramp)):
+                scene[y + r, np.uint64(left + x)] += ramp[x] * sums[r, x]
+
+
+@kernel
+def _products(straight: Any, crossed: Any, real: Any, sign: Any) -> Any:
+    """Sums of (a + ib)(c ± id), from those of the pairs (ac, bd) and (ad, bc). `real` is 1 in the first of a pair."""
+    return real * (straight - sign * exchanged(straight, 1)) + (1 - real) * (crossed + sign * exchanged(crossed, 1))
+
+
+@kernel
+def mix_planes(spectra: Array, transfers: Array, adjoint: bool, start: int, stop: int) -> None:
+    """In place, spectra[z] = Σ spectra[z + k] conj(transfers[k]) wherever all those planes exist; or the adjoint."""
+    (depth, length), reach = spectra.shape, len(transfers)
+    flat, factors, sign = spectra.reshape(-1), transfers.reshape(-1), 1 if adjoint else -1
+    given, wanted, pad = (depth - reach + 1, depth, reach - 1) if adjoint else (depth, depth - reach + 1, 0)
+    line, taps = np.zeros((given + 2) * LANES, flat.dtype), np.empty(reach * LANES, flat.dtype)
+    for lane in range(LANES):
+        taps[lane] = 1 - lane % 2
+    real = load(taps, 0)
+    for at in range(start, stop, LANES):
+        for z in range(given):
+            store(line, (z + 1) * LANES, load(flat, z * length + at))
+        for k in range(reach):
+            store(taps, (pad - k if adjoint else k) * LANES, load(factors, k * length + at))
+        for z in range(0, wanted, 2):  # two planes at a time share their loads
+            straight = crossed = next_straight = next_crossed = filled(flat.dtype.type(0))
+            for k in range(max(pad - z - 1, 0), min(given + pad - z, reach)):
+                tap, here = load(taps, k * LANES), (z + k - pad + 1) * LANES
+                swapped, a, b = exchanged(tap, 1), load(line, here), load(line, here + LANES)
+                straight, crossed = straight + a * tap, crossed + a * swapped
+                next_straight, next_crossed = next_straight + b * tap, next_crossed + b * swapped
+            store(flat, z * length + at, _products(straight, crossed, real, sign))
+            if z + 1 < wanted:
+                store(flat, (z + 1) * length + at, _products(next_straight, next_crossed, real, sign))

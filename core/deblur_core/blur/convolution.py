@@ -1,22 +1,26 @@
-"""Four ways to convolve, and the choice between them.
+"""The ways to convolve, and the choice between them.
 
 Each engine maps a scene to the part of its convolution that needs nothing from outside
 (`apply`), and has the exact adjoint of that map.
 """
 
 import math
-from typing import Any, Protocol
+from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from deblur_core.blur.boundary import Extension
 from deblur_core.blur.fourier import fast_shape, irfft, rfft, transfer
-from deblur_core.numerics.arrays import Array, Shape, Window, read_only, window
+from deblur_core.blur.planes import Planes
+from deblur_core.blur.taps import Taps
+from deblur_core.numerics.arrays import Array, Shape, read_only, window
 from deblur_core.numerics.parallel import parallel_for
 
-_COMPILED_FROM = 40_000  # pixels; smaller pictures are not worth loading numba for
-_MOST_TAPS = 220  # where direct sums and block FFTs take the same time
-_BAND = 64  # rows in one piece of parallel work
+_COMPILED_FROM = 4096  # pixels; smaller pictures are not worth loading numba for
+_MOST_PAIRS = 200  # of taps; where direct sums and block FFTs take the same time
+_MOST_PLANES = 160  # of a PSF; likewise for sums and FFTs in depth
+_BAND = 1 << 17  # pixels in one piece of parallel work
 
 
 class Engine(Protocol):
@@ -28,18 +32,25 @@ class Engine(Protocol):
 def choose_engine(psf: Array, shape: Shape) -> Engine | None:
     """An engine that beats one FFT on frames of `shape`, if there is one. It works in the PSF's dtype."""
     if psf.ndim == 2 and math.prod(shape) >= _COMPILED_FROM:
-        factors, taps = separate(psf), int(np.count_nonzero(psf))
-        if factors and sum(psf.shape) < min(taps, _MOST_TAPS):
+        factors, pairs = separate(psf), Taps.of(psf[None]).rows.size
+        if factors and (len(psf) + 1) // 2 + psf.shape[1] < min(pairs, _MOST_PAIRS):
             return Direct(psf, factors)
-        if taps <= _MOST_TAPS:
+        if pairs <= _MOST_PAIRS:
             return Direct(psf)
         if all(length >= 2 * side for length, side in zip(shape, Blocks.size(psf), strict=True)):
             return Blocks(psf)
     return None
 
 
-def suits_direct_sums(taps: int, shape: Shape) -> bool:
-    return taps <= _MOST_TAPS and math.prod(shape) >= _COMPILED_FROM
+def transform_engine(psf: Array, shape: Shape) -> Engine:
+    """For the frames that `choose_engine` has nothing for."""
+    if psf.ndim == 3 and len(psf) <= _MOST_PLANES and math.prod(shape) >= _COMPILED_FROM:
+        return Planes(psf, shape)
+    return Fourier.valid(psf, shape)
+
+
+def suits_direct_sums(pairs: float, shape: Shape) -> bool:
+    return pairs <= _MOST_PAIRS and math.prod(shape) >= _COMPILED_FROM
 
 
 def separate(psf: Array) -> tuple[Array, Array] | None:
@@ -56,34 +67,34 @@ def _grown(shape: Shape, psf: Array, sign: int = 1) -> Shape:
 class Fourier:
     """One FFT of the whole scene. Any number of axes."""
 
-    def __init__(self, psf: Array, center: Shape, size: Shape, scene: Shape, frame: Window) -> None:
-        """A periodic convolution on `size`, of a scene placed at the origin, cropped to `frame`."""
-        self._size, self._scene, self._frame = size, window((0,) * psf.ndim, scene), frame
+    def __init__(self, psf: Array, center: Shape, size: Shape, scene: Shape, frame: Shape) -> None:
+        """A periodic convolution on `size`. The scene and the frame both lie at its origin."""
+        self._size, origin = size, (0,) * psf.ndim
+        self._scene, self._frame = window(origin, scene), window(origin, frame)
         self._transfer = transfer(psf, center, size)
         self._conjugate = self._transfer.conj()
 
     @classmethod
     def valid(cls, psf: Array, shape: Shape) -> "Fourier":
         scene = _grown(shape, psf)
-        return cls(psf, (0,) * psf.ndim, fast_shape(scene), scene, window(tuple(size - 1 for size in psf.shape), shape))
+        return cls(psf, tuple(size - 1 for size in psf.shape), fast_shape(scene), scene, shape)
 
     @classmethod
     def same(cls, psf: Array, center: Shape, shape: Shape, periodic: bool) -> "Fourier":
         """The whole blur under the periodic or the zero boundary, which need less padding than `valid`."""
         padded = [n + max(c, size - 1 - c) for n, c, size in zip(shape, center, psf.shape, strict=True)]
-        return cls(psf, center, shape if periodic else fast_shape(padded), shape, window((0,) * psf.ndim, shape))
+        return cls(psf, center, shape if periodic else fast_shape(padded), shape, shape)
 
     def apply(self, scene: Array) -> Array:
-        spectrum = rfft(scene, self._size)
-        spectrum *= self._transfer
-        return irfft(spectrum, self._size)[self._frame].copy()
+        return self._filtered(scene, self._transfer)[self._frame].copy()
 
     def adjoint(self, frame: Array) -> Array:
-        padded = np.zeros(self._size, frame.dtype)
-        padded[self._frame] = frame
-        spectrum = rfft(padded)
-        spectrum *= self._conjugate
-        return irfft(spectrum, self._size)[self._scene].copy()
+        return self._filtered(frame, self._conjugate)[self._scene].copy()
+
+    def _filtered(self, source: Array, factors: Array) -> Array:
+        spectrum = rfft(source, self._size)
+        spectrum *= factors
+        return irfft(spectrum, self._size)
 
 
 class Blocks:
@@ -129,27 +140,24 @@ class Direct:
 
     def __init__(self, psf: Array, factors: tuple[Array, Array] | None = None) -> None:
         self._psf = psf
-        self._factors = factors
+        passes = [factors[0][:, None], factors[1][None]] if factors else [psf, np.zeros_like(psf)]
+        self._forward = [Taps.of(each[None, ::-1, ::-1]) for each in passes]
+        self._backward = [Taps.of(each[None]) for each in passes]
 
     def apply(self, scene: Array) -> Array:
-        return self._correlate(scene, _grown(scene.shape, self._psf, -1), (0, 0), -1)
+        return self._correlate(scene, _grown(scene.shape, self._psf, -1), (0, 0), *self._forward)
 
     def adjoint(self, frame: Array) -> Array:
         height, width = self._psf.shape
-        return self._correlate(frame, _grown(frame.shape, self._psf), (height - 1, width - 1), 1)
+        return self._correlate(frame, _grown(frame.shape, self._psf), (height - 1, width - 1), *self._backward)
 
-    def _correlate(self, source: Array, shape: Shape, pad: Shape, direction: int) -> Array:
-        from deblur_core.blur import _kernels
+    def _correlate(self, source: Array, shape: Shape, pad: Shape, taps: Taps, then: Taps) -> Array:
+        from deblur_core.blur._kernels import correlate
 
         out = np.empty(shape, source.dtype)
         source = read_only(np.ascontiguousarray(source))  # one compiled signature for every caller
-        taps: Any
-        if self._factors:
-            column, row = (factor[::direction].copy() for factor in self._factors)
-            correlate, taps = _kernels.correlate_separable, (column, row)
-        else:
-            correlate, taps = _kernels.correlate, self._psf[::direction, ::direction].copy()
-        parallel_for(shape[0], _BAND, lambda start, stop: correlate(source, taps, pad, out, start, stop))
+        rows = max(_BAND // shape[1] // 32, 1) * 32
+        parallel_for(shape[0], rows, partial(correlate, source, taps, then, self._psf.shape, pad, out))
         return out
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deblur_core.blur.boundary import Boundary, Extension, check_boundary
-from deblur_core.blur.convolution import Engine, Extended, Fourier, choose_engine
+from deblur_core.blur.convolution import Engine, Extended, Fourier, choose_engine, transform_engine
 from deblur_core.blur.psf import is_symmetric, normalise_psf
 from deblur_core.blur.psf import psf_center as checked_center
 from deblur_core.control import checkpoint
@@ -174,7 +174,7 @@ class Blur(PsfOperator):
         engine = choose_engine(weights, shape)
         if engine is None and self.boundary in ("periodic", "zero"):
             return Fourier.same(weights, center, shape, self.boundary == "periodic")
-        engine = engine or Fourier.valid(weights, shape)
+        engine = engine or transform_engine(weights, shape)
         if self.boundary == "unknown":
             return engine
         return Extended(engine, Extension(shape, self._before, center, self.boundary))

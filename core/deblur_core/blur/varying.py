@@ -11,6 +11,7 @@ from deblur_core.blur.convolution import Engine, Extended, suits_direct_sums
 from deblur_core.blur.grid import interpolated, node_positions, normalise_grid, shares
 from deblur_core.blur.operator import PsfOperator
 from deblur_core.blur.strips import Strips
+from deblur_core.blur.taps import Taps
 from deblur_core.numerics.arrays import Array, Shape
 
 
@@ -58,8 +59,8 @@ class VaryingBlur(PsfOperator):
         return blur
 
     def _make_engine(self, weights: Array) -> Engine:
-        taps = int(np.count_nonzero(weights.any(axis=0), axis=(1, 2)).mean())
-        kind = Strips if suits_direct_sums(taps, self._frame_shape) else Cells
+        pairs = np.mean([Taps.of(column).rows.size for column in weights.swapaxes(0, 1)])
+        kind = Strips if suits_direct_sums(float(pairs), self._frame_shape) else Cells
         engine: Engine = kind(weights, *(shares(self.nodes[axis], self._sources(axis)) for axis in (0, 1)))
         if self.boundary == "unknown":
             return engine
