@@ -8,13 +8,14 @@ would ring. The lights are then taken out of the picture.
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from deblur_core.blur.operator import PsfOperator
 from deblur_core.control import report
-from deblur_core.numerics.arrays import Array, Shape, Window, join_channels, value_range
+from deblur_core.numerics.arrays import Array, Shape, Window, join_channels, value_range, window
 from deblur_core.numerics.parallel import parallel_for
 from deblur_core.numerics.regions import with_halo
 
@@ -25,6 +26,7 @@ _UNEXPLAINED = 0.15  # a misfit this large beside a clipped pixel calls for a li
 _GLARE = 0.05  # where the lights add this much, too little is known of the rest
 _RESTRAINT = 0.2  # the pull back towards a clipped value; without any, white paper breaks up into lights
 _BLOCK_SAMPLES = 384**2
+_WORTH_CUTTING = 0.7  # of a block: if the clipped areas and their surroundings are smaller, only they are worked on
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ def take_out_lights(image: Array, left_out: Array, blur: PsfOperator, clipping: 
         part = original[outer]
         K = positive.for_image(part.shape, "unknown", tuple(side.start for side in outer))
         g, clipped = ((part - low) / span).astype(np.float32), part >= clipping.ceiling
-        scene = _find_scene(K, g, clipped, part >= clipping.beside)
+        scene = _scene_near_clipping(K, g, clipped, part >= clipping.beside)
         excess = np.maximum(scene - 1, 0) * _widened(scene > _LIGHT + 0.1, (3,) * K.axes)
         glare, model = K.apply(excess), K.apply(scene)
         mended = np.where(glare > _GLARE, model, np.where(clipped, np.maximum(model, g), g))
@@ -98,6 +100,24 @@ def take_out_lights(image: Array, left_out: Array, blur: PsfOperator, clipping: 
 
     parallel_for(len(blocks), 1, mend)
     return Lights(tuple(np.hstack(places)), np.concatenate(values, dtype=image.dtype))
+
+
+def _scene_near_clipping(K: PsfOperator, g: Array, clipped: Array, nearly: Array) -> Array:
+    """Beyond the reach of any light that a clipped sample may hide, the picture stands in for the scene."""
+    from scipy.ndimage import find_objects, label
+
+    reach = tuple(3 * size + 17 for size in K.psf_shape)
+    areas = label(_widened(_in_any_channel(clipped, K.axes), reach))[0]
+    boxes = find_objects(areas)
+    if sum(areas[box].size for box in boxes) > _WORTH_CUTTING * areas.size:
+        return _find_scene(K, g, clipped, nearly)
+    scene = K.pad(np.minimum(g, 1))
+    for number, box in enumerate(boxes, 1):
+        local = K.for_image(g[box].shape, "unknown", tuple(side.start for side in box))
+        own = local.pad(areas[box] == number)
+        target = scene[window(tuple(side.start for side in box), own.shape)]
+        target[own] = _find_scene(local, g[box], clipped[box], nearly[box])[own]
+    return scene
 
 
 def _find_scene(K: PsfOperator, g: Array, clipped: Array, nearly: Array) -> Array:
@@ -116,7 +136,12 @@ def _widened(mask: Array, size: Shape) -> Array:
     """Across any channels too."""
     from scipy.ndimage import maximum_filter
 
-    return np.asarray(maximum_filter(mask, size + (5,) * (mask.ndim - len(size))))
+    wide = maximum_filter(_in_any_channel(mask, len(size)), size)
+    return np.asarray(wide if mask.ndim == len(size) else wide[..., None].repeat(mask.shape[-1], axis=-1))
+
+
+def _in_any_channel(mask: Array, axes: int) -> Array:
+    return mask if mask.ndim == axes else np.asarray(reduce(np.logical_or, np.moveaxis(mask, -1, 0)))
 
 
 def _blocks(blur: PsfOperator) -> Iterator[Window]:
@@ -134,15 +159,18 @@ def richardson_lucy(K: PsfOperator, image: Array, clipped: Array, lit: Array, it
         K = K.for_image(image.shape[:-1], "unknown")
         channels = zip(*(np.moveaxis(array, -1, 0).copy() for array in (image, clipped, lit)), strict=True)
         return join_channels([richardson_lucy(K, g, clips, lights, iterations) for g, clips, lights in channels])
-    g = np.maximum(image + _PEDESTAL, 0.1 * _PEDESTAL)
-    highest = np.where(K.pad(lit), np.float32("inf"), np.float32(_LIGHT))
-    pull = np.where(clipped, np.float32(_RESTRAINT) * ~lit, np.float32(1))
-    seen = K.adjoint(np.ones_like(g)) + 0.01
-    x = previous = K.pad(g)
-    for n in range(iterations):
-        momentum = min(n / (n + 3), 0.9)
-        ahead = x * (1 - momentum + momentum * np.clip(x / previous, 0.5, 2))
-        shortfall = g / np.maximum(K.apply(ahead), 1e-4) - 1
-        correction = K.adjoint(np.maximum(shortfall, pull * shortfall)) / seen
-        x, previous = np.minimum(np.maximum(ahead * (1 + correction), 1e-5), highest), x
+    from deblur_core.capture._kernels import advance, to_shortfall
+
+    g = np.maximum(image + _PEDESTAL, 0.1 * _PEDESTAL, dtype=np.float32, order="C")
+    highest = np.where(K.pad(lit), np.float32("inf"), np.float32(_LIGHT)).ravel()
+    pull = np.where(clipped, np.float32(_RESTRAINT) * ~lit, np.float32(1)).ravel()
+    seen = K.adjoint(np.ones_like(g)).ravel() + 0.01
+    x = np.ascontiguousarray(K.pad(g))
+    ahead = x.copy()
+    for n in range(1, iterations + 1):
+        shortfall = np.ascontiguousarray(K.apply(ahead))
+        to_shortfall(shortfall.ravel(), g.ravel(), pull)
+        advance(
+            x.ravel(), ahead.ravel(), K.adjoint(shortfall).ravel(), seen, highest, np.float32(min(n / (n + 3), 0.9))
+        )
     return np.asarray(x - _PEDESTAL)

@@ -4,7 +4,11 @@ docs/noise.md describes the model.
 """
 
 import math
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +20,7 @@ from deblur_core.capture.separation import Separation, separate
 from deblur_core.capture.spectrum import Bins
 from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array, as_real, value_range
+from deblur_core.numerics.parallel import parallel_map
 from deblur_core.numerics.regions import spread_windows
 from deblur_core.plugin.noise import KNOTS, Noise
 
@@ -76,10 +81,14 @@ def measure_noise(image: Array, psf: Array, rounding: Rounding, noisy_share: flo
     if math.prod(size) < 8:
         return Measurement(rounding.step / 12**0.5, rounding.step / 12**0.5, Noise())
 
-    bins = Bins(psf, size)
-    groups = _brightness_and_colour(windows)
-    scaling = _evenness(groups[0], bins.taper) / noisy_share * unit**2
-    brightness, *colour = (_separate(bins, group).times(scaling) for group in groups)
+    bins, groups = Bins(psf, size), _brightness_and_colour(windows)
+    surveys: list[Callable[[], Any]] = [
+        *(partial(_separate, bins, group) for group in groups),
+        partial(growth_with_brightness, [plane for window in windows[:4] for plane in window]),
+        partial(_evenness, groups[0], bins.taper),
+    ]
+    *separations, (dark, floor, growth), evenness = parallel_map(operator.call, surveys)
+    brightness, *colour = (found.times(evenness / noisy_share * unit**2) for found in separations)
 
     radius = np.sqrt(sum(f**2 for f in np.ix_(*[KNOTS] * psf.ndim)))
     power, at_reference = (_visible(brightness, r) for r in (radius, np.array(_REFERENCE)))
@@ -93,7 +102,6 @@ def measure_noise(image: Array, psf: Array, rounding: Rounding, noisy_share: flo
         level = max(own / variance, 1 + lossy * (_IN_COLOUR - 1))
         tables.append(level * (1 + lossy * (radius / _COLOUR_LOST) ** 4))
         mean_variance = (variance + 2 * max(own + usually_dropped, rounding.step**2 / 12)) / 3
-    dark, floor, growth = growth_with_brightness([plane for window in windows[:4] for plane in window])
     noise = Noise(tuple(tables), rounding.colour_softening, (low + unit * dark, floor, growth / unit))
     return Measurement(math.sqrt(variance), math.sqrt(mean_variance), noise)
 
