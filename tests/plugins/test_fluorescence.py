@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from deblur_core import degrade, make_psf, restore
-from deblur_plugins.parts.fluorescence import curvature
+from deblur_plugins.parts.kernels.curvature import add_curvature
 
 
 def test_the_curvature_is_the_descent_of_total_variation():
@@ -13,7 +13,10 @@ def test_the_curvature_is_the_descent_of_total_variation():
         return np.sqrt(0.3**2 + sum(np.diff(x, axis=a, append=x.take([-1], a)) ** 2 for a in range(3))).sum()
 
     slope = (variation(f + 1e-6 * direction) - variation(f - 1e-6 * direction)) / 2e-6
-    assert np.vdot(curvature(f, 0.3), direction) == pytest.approx(-slope, rel=1e-6)
+    curvature = np.zeros_like(f)
+    for planes in ((0, 1), (1, 4)):
+        add_curvature(curvature, f, np.ones_like(f), 0.3, -np.inf, *planes)
+    assert np.vdot(curvature, direction) == pytest.approx(-slope, rel=1e-6)
 
 
 def test_a_widefield_stack_with_a_hole_comes_nearer_its_specimen():

@@ -1,9 +1,11 @@
 """Splitting an image's rows between the cores."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
-from deblur_core.toolkit import Array, parallel_for
+from deblur_core.toolkit import Array, blockwise, parallel_for
+
+Value = TypeVar("Value")
 
 _SAMPLES = 1 << 17  # in one piece of work: enough to outweigh handing it to a thread
 
@@ -12,3 +14,8 @@ def over_rows(kernel: Callable[..., object], image: Array, *arguments: Any) -> N
     """Call `kernel(image, *arguments, start, stop)` for bands of the image's rows, on all cores."""
     rows = max(1, _SAMPLES // image.shape[-1])
     parallel_for(image.shape[-2], rows, lambda start, stop: kernel(image, *arguments, start, stop))
+
+
+def pointwise(function: Callable[..., Value], *stacks: Iterable[Array]) -> list[Value]:
+    """`blockwise`, for each channel of arrays that have their channels first."""
+    return [value for planes in zip(*stacks, strict=True) for value in blockwise(function, *planes)]

@@ -1,6 +1,7 @@
 """Volumes of counted light: Richardson-Lucy with total variation, after Dey et al. (2006)."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -15,12 +16,15 @@ ITERATIONS = {"quick": 30, "best": 70}
 
 _HEAVIEST = 0.05
 _DARK = (0.1, 8)  # percentiles, between which an empty ground is level
-_SLAB = 4  # planes worked on at a time
+_SLAB = 8  # planes worked on at a time
 
 
 def steps(problem: Problem, background: float, sharpness: float, planned: int) -> Iterator[Step]:
     from scipy.ndimage import uniform_filter
 
+    from deblur_plugins.parts.kernels.curvature import add_curvature
+
+    number = problem.observed.dtype.type
     # The relative noise of counted light is greater where there is less of it.
     light = np.maximum(problem.convolution.pad(uniform_filter(problem.observed, 3)) - background, 0)
     noise = norm(problem.convolution.psf) * problem.sigma / problem.scale
@@ -31,13 +35,7 @@ def steps(problem: Problem, background: float, sharpness: float, planned: int) -
     rounding = problem.sigma * 3 ** max(-sharpness, 0)  # slopes under this count quadratically, which keeps it stable
 
     def prior(f: Array, growth: Array) -> None:
-        def slab(start: int, stop: int) -> None:
-            first = max(start - 1, 0)
-            part = growth[start:stop]
-            part += weights[start:stop] * curvature(f[first : stop + 1], rounding)[start - first : stop - first]
-            np.maximum(part, -0.9, out=part)
-
-        parallel_for(len(f), _SLAB, slab)
+        parallel_for(len(f), _SLAB, partial(add_curvature, growth, f, weights, number(rounding), number(-0.9)))
 
     for count, (f, residual) in enumerate(lucy.iterates(problem, background, prior=prior, robust=True), 1):
         yield Step(f + background if background else f, residual, done=DONE if count >= planned else "")
@@ -50,10 +48,3 @@ def ground_level(problem: Problem) -> float:
     darkest, dark = np.percentile(uniform_filter(problem.observed, (1, 5, 5)), _DARK).tolist()
     darkest = min(darkest, problem.limits[0] + 3 * problem.sigma)  # this may be a sample, and the rest darker
     return max(darkest - 0.5 * problem.sigma, 0) if dark - darkest < problem.sigma + 0.01 * problem.scale else 0.0
-
-
-def curvature(f: Array, rounding: float) -> Array:
-    """div(∇f / √(|∇f|² + rounding²)): the direction in which total variation falls fastest."""
-    slopes = [np.diff(f, axis=axis, append=f.take([-1], axis)) / rounding for axis in range(f.ndim)]
-    length = np.sqrt(1 + sum(slope**2 for slope in slopes))
-    return np.asarray(sum(np.diff(s / length, axis=axis, prepend=f.dtype.type(0)) for axis, s in enumerate(slopes)))

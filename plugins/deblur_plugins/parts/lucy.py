@@ -1,11 +1,12 @@
 """Richardson-Lucy's iteration, with room for a prior."""
 
+import operator
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from deblur_core import Problem
-from deblur_core.toolkit import Array, blockwise, dot
+from deblur_core.toolkit import Array, blockwise
 
 # Given the scene, it changes in place the shares by which each sample is about to grow. They must stay above -1.
 Prior = Callable[[Array, Array], None]
@@ -20,49 +21,46 @@ def iterates(
 
     If `robust`, samples that are not valid are left out, and clipped ones are lower bounds.
     """
-    K, g = problem.blur, problem.observed - background
-    tiny = 1e-7 * problem.scale
+    from deblur_plugins.parts.kernels import lucy as kernels
+
+    K, number = problem.blur, problem.observed.dtype.type
+
+    def packed(array: Array) -> Array:
+        return np.require(array, number, ["C", "W"])
+
+    g, tiny = packed(problem.observed - background), 1e-7 * problem.scale
     lift = min(max(0.0, -float(g.min())), 5 * problem.sigma) + tiny
-    g = np.maximum(g, -lift)
+    np.maximum(g, -lift, out=g)
     valid = problem.valid if robust else None
     clipped = np.nonzero(problem.observed >= problem.ceiling) if robust and problem.ceiling < np.inf else None
-    inverse_coverage = 1 / np.maximum(
-        K.adjoint(np.ones_like(g) if valid is None else valid.astype(g.dtype)), _BARELY_SEEN
-    )
-    f = problem.start() - background if K.domain != K.shape else np.full_like(g, g.mean())
-    f = np.maximum(f, 0.1 * problem.sigma)
-    plain, change = f.copy(), np.zeros_like(f)
+    coverage = packed(K.adjoint(np.ones_like(g) if valid is None else valid.astype(number)))
+    np.maximum(coverage, _BARELY_SEEN, out=coverage)
+    f = packed(problem.start() - background if K.domain != K.shape else np.full_like(g, g.mean()))
+    np.maximum(f, 0.1 * problem.sigma, out=f)
+    plain, change = f.copy(), np.zeros(f.shape, number)
 
     def compare(fit: Array, g: Array) -> float:
-        """Turns the fit into g / fit - 1, which keeps its digits as the fit improves."""
-        r = g - fit
-        fit += lift
-        np.divide(r, np.maximum(fit, tiny, out=fit), out=fit)
-        return dot(r, r)
+        return float(kernels.compare(fit.ravel(), g.ravel(), number(lift), number(tiny)))
 
-    def multiply(f: Array, correction: Array, change: Array) -> Array:
-        correction *= f
-        f += correction
-        return np.array([dot(correction, change), dot(change, change)])
+    def grow(f: Array, growth: Array, change: Array, coverage: Array) -> tuple[float, float]:
+        return kernels.grow(f.ravel(), growth.ravel(), None if prior else coverage.ravel(), change.ravel())
 
     def extrapolate(f: Array, plain: Array) -> None:
-        ahead = np.maximum(momentum * (f - plain), -0.5 * f)
-        plain[:] = f
-        np.maximum(np.add(f, ahead, out=f), 1e-6 * tiny, out=f)
+        kernels.extrapolate(f.ravel(), plain.ravel(), number(momentum), number(1e-6 * tiny))
 
-    blockwise(compare, ratio := K.apply(f), g)
+    blockwise(compare, ratio := packed(K.apply(f)), g)
     while True:
         if valid is not None:
             ratio *= valid
         if clipped is not None:
             ratio[clipped] = np.maximum(ratio[clipped], 0)
-        correction = K.adjoint(ratio)
-        correction *= inverse_coverage
+        growth = packed(K.adjoint(ratio))
         if prior:
-            prior(f, correction)
-        alignment, length = np.sum(blockwise(multiply, f, correction, change), axis=0)
+            blockwise(operator.itruediv, growth, coverage)
+            prior(f, growth)
+        alignment, length = np.sum(blockwise(grow, f, growth, change, coverage), axis=0)
         momentum = min(max(float(alignment / (length or 1)), 0), 0.95) * accelerate
         blockwise(extrapolate, f, plain)
-        change, ratio = correction, K.apply(f)
-        residual = sum(blockwise(compare, ratio, g)) ** 0.5
+        change = growth
+        residual = sum(blockwise(compare, ratio := packed(K.apply(f)), g)) ** 0.5
         yield f, residual

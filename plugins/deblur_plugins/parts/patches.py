@@ -48,7 +48,8 @@ class PatchGroups:
     def _filter(self, plane: Array, cut: float) -> Array:
         padded = np.pad(np.ascontiguousarray(plane), self._padding, mode="reflect")
         sums = np.zeros((2, *padded.shape), np.float32)
-        cuts = cut * _CUT_BY_FREQUENCY
+        order = self._kernels.FREQUENCIES
+        cuts = np.float32(cut) * _CUT_BY_FREQUENCY.reshape(4, 4)[np.ix_(order, order)].ravel()
         self._in_alternate_bands(
             lambda start, stop: self._kernels.filter_groups(
                 padded, self._matches, self._radius, cuts, sums, start, stop

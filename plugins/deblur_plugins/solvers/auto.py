@@ -64,7 +64,8 @@ class Auto(Splitting):
 
     def iterate(self, problem: Problem) -> Iterator[Step]:
         blur = problem.convolution
-        if blur.psf.ndim == 3 and self.nonnegative and self.photon_noise and blur.boundary != "antireflexive":
+        is_volume = blur.psf.ndim == 3 and not problem.colour
+        if is_volume and self.nonnegative and self.photon_noise and blur.boundary != "antireflexive":
             return fluorescence.steps(
                 problem, self.background or 0, self.sharpness, fluorescence.ITERATIONS[self.quality]
             )

@@ -1,13 +1,13 @@
 """Matching and filtering groups of 4×4 patches, one group for every second row and column.
 
-Both kernels work along a row of groups at once, so that their inner loops vectorise.
+Matching works along a row of groups at once, so that its loops vectorise. In filtering, a patch is one vector.
 """
 
 from typing import Any
 
 import numpy as np
 
-from deblur_core.toolkit import Array, kernel
+from deblur_core.toolkit import Array, kernel, vectors
 
 GROUP = 8
 INDEX_MASK = 4095  # a match is its distance's float bits, with the offset's index in the lowest twelve
@@ -15,10 +15,17 @@ RIM = np.float32(1.4)  # weight of a patch's outer rows and columns in the avera
 MATCH_ROWS = 12  # the most that one call of `match` takes
 _STRIP = 64  # columns matched at a time, which keeps the working set in the cache
 _BEST = MATCH_ROWS * _STRIP + 16  # the slack keeps the ranks off one another's cache lines
-_LANES = 64
+_BATCH = 16
 _SURROUND = np.float32(0.4)  # weight of the ring round a patch in its distance
-_EVEN, _ODD = np.float32(np.cos(np.pi / 8) / 2**0.5), np.float32(np.sin(np.pi / 8) / 2**0.5)
-_HALF, _ROOT_HALF, _ROOT_EIGHTH = np.float32(0.5), np.float32(0.5**0.5), np.float32(0.125**0.5)
+
+LANES = vectors.LANES
+FREQUENCIES = [0, 2, 3, 1]
+_ROOT_TWO = 2**0.5
+_EVEN, _ODD = np.cos(np.pi / 8) / _ROOT_TWO, np.sin(np.pi / 8) / _ROOT_TWO
+_FACTORS = np.array([[1, 1, -1, -1], [0.5, -0.5, -_EVEN, _EVEN], [0.5, 0.5, _ODD, _ODD]], np.float32)
+_ACROSS, _DOWN = np.tile(_FACTORS, 4), np.repeat(_FACTORS, 4, axis=1)  # the DCT's signs, own and other, for each lane
+_WINDOW = np.array([a * b for a in (RIM, 1, 1, RIM) for b in (RIM, 1, 1, RIM)], np.float32)
+_SPARED = (np.arange(LANES) == 0).astype(np.float32)  # a group's mean
 
 
 @kernel
@@ -75,122 +82,94 @@ def match(columns: Array, radius: int, matches: Array, start: int, stop: int) ->
 
 
 @kernel
-def _dct4(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
-    outer, inner = a - d, b - c
-    return (
-        _HALF * (a + d + (b + c)),
-        _EVEN * outer + _ODD * inner,
-        _HALF * (a + d - (b + c)),
-        _ODD * outer - _EVEN * inner,
-    )
+def _folded(patch: Any, step: int, signs: Array) -> Any:
+    """The first half of a four-point DCT: (a, b, c, d), `step` lanes apart, become (a + d, b + c, b - c, a - d)."""
+    return vectors.exchanged(patch, 3 * step) + vectors.load(signs, 0) * patch
 
 
 @kernel
-def _idct4(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
-    ends, middle, outer, inner = _HALF * (a + c), _HALF * (a - c), _EVEN * b + _ODD * d, _ODD * b - _EVEN * d
-    return ends + outer, middle + inner, middle - inner, ends - outer
+def _turned(patch: Any, step: int, own: Array, other: Array) -> Any:
+    """The second half, which gives the frequencies in the order of `FREQUENCIES`."""
+    return vectors.load(own, 0) * patch + vectors.load(other, 0) * vectors.exchanged(patch, step)
 
 
 @kernel
-def _kept(value: Any, inverse_cut: Any) -> tuple[Any, Any]:
-    """A smooth hard threshold: the shrunk value, and its gain c⁶ / (c⁶ + cut⁶)."""
-    square = min((value * inverse_cut) ** 2, np.float32(1e6))
-    gain = square**3 / (square**3 + np.float32(1))
-    return value * gain, gain
+def _dct(patch: Any) -> Any:
+    across = _turned(_folded(patch, 1, _ACROSS[0]), 1, _ACROSS[1], _ACROSS[2])
+    return _turned(_folded(across, 4, _DOWN[0]), 4, _DOWN[1], _DOWN[2])
 
 
 @kernel
-def _transform_patches(block: Array, lanes: int, inverse: bool) -> None:
-    """The 2-D DCT of every patch. `block` is [patch][row][column][lane], flattened."""
-    one, two, three = _LANES, 2 * _LANES, 3 * _LANES
-    for first in range(0, block.size, 4 * _LANES):
-        v = block[first:]
-        if inverse:
-            for i in range(lanes):
-                v[i], v[i + one], v[i + two], v[i + three] = _idct4(v[i], v[i + one], v[i + two], v[i + three])
-        else:
-            for i in range(lanes):
-                v[i], v[i + one], v[i + two], v[i + three] = _dct4(v[i], v[i + one], v[i + two], v[i + three])
-    one, two, three = 4 * _LANES, 8 * _LANES, 12 * _LANES
-    for first in range(0, block.size, 16 * _LANES):
-        v = block[first:]
-        if inverse:
-            for i in range(one):
-                v[i], v[i + one], v[i + two], v[i + three] = _idct4(v[i], v[i + one], v[i + two], v[i + three])
-        else:
-            for i in range(one):
-                v[i], v[i + one], v[i + two], v[i + three] = _dct4(v[i], v[i + one], v[i + two], v[i + three])
+def _idct(spectrum: Any) -> Any:
+    """Each half is its own transpose."""
+    down = _folded(_turned(spectrum, 4, _DOWN[1], _DOWN[2]), 4, _DOWN[0])
+    return _folded(_turned(down, 1, _ACROSS[1], _ACROSS[2]), 1, _ACROSS[0])
 
 
 @kernel
-def _shrink_groups(v: Array, gains: Array, inverse_cuts: Array, spared: Array) -> None:
-    """A Haar transform across the eight patches, the threshold, and back. The group's mean is spared."""
-    n = 16 * _LANES
-    for i in range(n):
-        t = inverse_cuts[i]
-        p0, p1, p2, p3 = v[i], v[i + n], v[i + 2 * n], v[i + 3 * n]
-        p4, p5, p6, p7 = v[i + 4 * n], v[i + 5 * n], v[i + 6 * n], v[i + 7 * n]
-        (d0, g0), (d1, g1) = (_kept(_HALF * (p0 - p1), t / _ROOT_HALF), _kept(_HALF * (p2 - p3), t / _ROOT_HALF))
-        (d2, g2), (d3, g3) = (_kept(_HALF * (p4 - p5), t / _ROOT_HALF), _kept(_HALF * (p6 - p7), t / _ROOT_HALF))
-        s0, s1, s2, s3 = _HALF * (p0 + p1), _HALF * (p2 + p3), _HALF * (p4 + p5), _HALF * (p6 + p7)
-        (e0, g4), (e1, g5) = _kept(_HALF * (s0 - s1), t / _HALF), _kept(_HALF * (s2 - s3), t / _HALF)
-        t0, t1 = _HALF * (s0 + s1), _HALF * (s2 + s3)
-        (f, g6), (m, g7) = (_kept(_HALF * (t0 - t1), t / _ROOT_EIGHTH), _kept(_HALF * (t0 + t1), t / _ROOT_EIGHTH))
-        m, g7 = m + spared[i] * (_HALF * (t0 + t1) - m), max(g7, spared[i])
-        s0, s1, s2, s3 = m + f + e0, m + f - e0, m - f + e1, m - f - e1
-        v[i], v[i + n], v[i + 2 * n], v[i + 3 * n] = s0 + d0, s0 - d0, s1 + d1, s1 - d1
-        v[i + 4 * n], v[i + 5 * n], v[i + 6 * n], v[i + 7 * n] = s2 + d2, s2 - d2, s3 + d3, s3 - d3
-        gains[i] = g0 + g1 + g2 + g3 + g4 + g5 + g6 + g7
+def _gain(value: Any) -> Any:
+    """A smooth hard threshold at 1."""
+    cube = value * value * value
+    return 1 - 1 / (cube * cube + 1)
+
+
+@kernel
+def _shrink_group(group: Array, inverse_cuts: Any) -> Any:
+    """A Haar transform across the spectra, the threshold, and back. Returns the sum of the gains.
+
+    The transform works in place: of two spectra `gap` apart, the first becomes their mean and the second the rest.
+    """
+    gains, scale = vectors.filled(np.float32(0)), inverse_cuts
+    for gap in (LANES, 2 * LANES, 4 * LANES):
+        scale = scale * _ROOT_TWO
+        for at in range(0, GROUP * LANES, 2 * gap):
+            a, b = vectors.load(group, at), vectors.load(group, at + gap)
+            rest = 0.5 * (a - b)
+            gain = _gain(rest * scale)
+            gains = gains + gain
+            vectors.store(group, at, a - rest)
+            vectors.store(group, at + gap, rest * gain)
+    mean = vectors.load(group, 0)
+    gain = vectors.larger(_gain(mean * scale), vectors.load(_SPARED, 0))
+    vectors.store(group, 0, mean * gain)
+    for gap in (4 * LANES, 2 * LANES, LANES):
+        for at in range(0, GROUP * LANES, 2 * gap):
+            mean, rest = vectors.load(group, at), vectors.load(group, at + gap)
+            vectors.store(group, at, mean + rest)
+            vectors.store(group, at + gap, mean - rest)
+    return vectors.total(gains + gain)
 
 
 @kernel
 def filter_groups(image: Array, matches: Array, radius: int, cuts: Array, sums: Array, start: int, stop: int) -> None:
     """Add each filtered patch to sums[0], and its weight to its corner in sums[1]. Sparser groups weigh more."""
-    width, side = np.uint64(image.shape[1]), 2 * radius + 1
+    width, side = image.shape[1], 2 * radius + 1
     pixels, total, weight = image.reshape(-1), sums[0].reshape(-1), sums[1].reshape(-1)
-    block, gains = np.zeros(GROUP * 16 * _LANES, np.float32), np.empty(16 * _LANES, np.float32)
-    corners, shares = np.empty((GROUP, _LANES), np.uint64), np.empty(_LANES, np.float32)
-    inverse_cuts, spared = np.empty(16 * _LANES, np.float32), np.empty(16 * _LANES, np.float32)
-    for i in range(16 * _LANES):
-        inverse_cuts[i], spared[i] = 1 / cuts[i // _LANES], i < _LANES
+    inverse_cuts = 1 / vectors.load(cuts, 0)
     offsets = np.empty(side * side, np.int64)
     for index in range(side * side):
-        offsets[index] = (index // side + 1) * image.shape[1] + index % side + 1
+        offsets[index] = (index // side + 1) * width + index % side + 1
+    # Each step is done for a batch of groups, so that the processor has other work while one waits for its result.
+    groups, corners = np.empty((_BATCH, GROUP * LANES), np.float32), np.empty((_BATCH, GROUP), np.uint64)
+    shares = np.empty(_BATCH, np.float32)
     for y in range(start, stop):
-        for first in range(0, matches.shape[2], _LANES):
-            lanes = min(_LANES, matches.shape[2] - first)
+        for first in range(0, matches.shape[2], _BATCH):
+            count = min(_BATCH, matches.shape[2] - first)
             for k in range(GROUP):
-                patch = block[k * 16 * _LANES :]
-                for lane in range(lanes):
-                    at = np.uint64(
-                        2 * y * image.shape[1] + 2 * (first + lane) + offsets[matches[y, k, first + lane] & INDEX_MASK]
-                    )
-                    corners[k, lane] = at
-                    for i in range(16):
-                        patch[i * _LANES + lane] = pixels[at + np.uint64(i // 4) * width + np.uint64(i % 4)]
-            _transform_patches(block, lanes, False)
-            _shrink_groups(block, gains, inverse_cuts, spared)
-            _transform_patches(block, lanes, True)
-            shares[:] = 0
-            for i in range(16):
-                row = gains[i * _LANES :]
-                for lane in range(lanes):
-                    shares[lane] += row[lane]
-            for lane in range(lanes):
-                shares[lane] = np.sqrt(np.sqrt(shares[lane])) / shares[lane]
-            for k in range(GROUP):
-                patch = block[k * 16 * _LANES :]
-                for i in range(16):
-                    row, rim = patch[i * _LANES :], RIM ** ((i // 4 % 3 == 0) + (i % 4 % 3 == 0))
-                    for lane in range(lanes):
-                        row[lane] *= np.float32(rim) * shares[lane]
-                for lane in range(lanes):
-                    at, share = corners[k, lane], shares[lane]
-                    weight[at] += share
-                    for i in range(16):
-                        total[at + np.uint64(i // 4) * width + np.uint64(i % 4)] += patch[i * _LANES + lane]
-            if lanes < _LANES:
-                block[:] = 0  # idle lanes would otherwise drift
+                chosen = matches[y, k, first:]
+                for n in range(count):
+                    at = corners[n, k] = 2 * (y * width + first + n) + offsets[chosen[n] & INDEX_MASK]
+                    vectors.store(groups[n], k * LANES, _dct(vectors.load_square(pixels, at, width)))
+            for n in range(count):
+                shares[n] = _shrink_group(groups[n], inverse_cuts)
+            for n in range(count):
+                shares[n] = np.sqrt(np.sqrt(shares[n])) / shares[n]
+            for n in range(count):
+                window = shares[n] * vectors.load(_WINDOW, 0)
+                for k in range(GROUP):
+                    at, patch = corners[n, k], _idct(vectors.load(groups[n], k * LANES))
+                    vectors.store_square(total, at, width, vectors.load_square(total, at, width) + window * patch)
+                    weight[at] += shares[n]
 
 
 @kernel

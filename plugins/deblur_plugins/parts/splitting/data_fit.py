@@ -1,12 +1,14 @@
 """The data term of `tv`, `plug-and-play` and `auto`, on a periodic canvas and a 0..1 scale."""
 
 import math
+import operator
 from functools import cached_property
 
 import numpy as np
 
 from deblur_core import Problem, Step
-from deblur_core.toolkit import Array, Canvas, Ground, blockwise, norm
+from deblur_core.toolkit import Array, Canvas, Ground, norm
+from deblur_plugins.parts.bands import pointwise
 from deblur_plugins.parts.opponent import analyse, synthesise
 from deblur_plugins.parts.splitting import misfit, star_target
 from deblur_plugins.parts.splitting.options import Splitting
@@ -89,8 +91,8 @@ class DataFit:
     def _to_working(self, image: Array) -> Array:
         return np.asarray((image - self.offset) / self.scale, np.float32)
 
-    def _to_image(self, x: Array) -> Array:
-        image = np.multiply(x, self.scale, dtype=self._problem.observed.dtype)
+    def _to_image(self, x: Array, out: Array | None = None) -> Array:
+        image = np.multiply(x, self.scale, out=out, dtype=self._problem.observed.dtype)
         image += self.offset
         return np.asarray(image)
 
@@ -113,9 +115,7 @@ class DataFit:
         return x
 
     def blur(self, x: Array) -> Array:
-        spectra = analyse(x)
-        for spectrum, H in zip(spectra, self.H, strict=True):
-            spectrum *= H
+        pointwise(operator.imul, spectra := analyse(x), self.H)
         return synthesise(spectra, self.canvas.shape)
 
     def review(self, explained: Array) -> None:
@@ -148,10 +148,10 @@ class DataFit:
             x = self._at_star_size(x, blurred) if done else star_target.softened(x, self._star_size)
         if self._left_alone is not None:
             x = x + self._left_alone * (self._as_observed - x)
-        left = self._to_image(blurred[self.frame])
-        left -= self._channels(self._problem.observed)
-        scene = self._to_image(x[(slice(None), *self.canvas.scene)])
-        return Step(np.moveaxis(scene, 0, -1) if self._problem.colour else scene[0], norm(left), done=done)
+        observed, x = self._channels(self._problem.observed), x[(slice(None), *self.canvas.scene)]
+        residual = math.hypot(*pointwise(lambda fit, g: norm(self._to_image(fit) - g), blurred[self.frame], observed))
+        pointwise(self._to_image, x, scene := np.empty(x.shape, observed.dtype))
+        return Step(np.moveaxis(scene, 0, -1) if self._problem.colour else scene[0], residual, done=done)
 
     def nearest_fit(self, z: Array, blurred: Array, coupling: float, passes: int) -> Array:
         """The x that minimises the data term plus coupling ‖x - z‖², given K z.
@@ -159,21 +159,21 @@ class DataFit:
         With uniform weights this is one division in frequency. Lower weights mean that part of the
         misfit e is excused, and conjugate gradients find how much, going on from the last call.
         """
-        e = self.g - blurred
+        pointwise(np.subtract, self.g, blurred, e := np.empty_like(blurred))
         weights = self._weights = self._weights or Weights(self.weight)
         if self.clipped is not None:
             weights = weights.without(self.clipped & (e < 0))
-        form = self.power * np.float32(weights.top / coupling)
-        form += weights.top * self.coloured + 1
-        np.reciprocal(form, out=form)
-        spectra = weights.excuse(e, self._excused, form, passes)
+        top, form = weights.top, np.empty_like(self.power)
+
+        def find_form(form: Array, power: Array, coloured: Array) -> None:
+            np.reciprocal(power * (top / coupling) + (top * coloured + 1), out=form)
 
         def solve(spectrum: Array, form: Array, H: Array) -> None:
             spectrum *= H.conj()
-            spectrum *= weights.top / coupling * form
+            spectrum *= top / coupling * form
 
-        for arrays in zip(spectra, form, self.H, strict=True):
-            blockwise(solve, *arrays)
-        x = synthesise(spectra, self.canvas.shape)
-        x += z
+        pointwise(find_form, form, self.power, self.coloured)
+        spectra = weights.excuse(e, self._excused, form, passes)
+        pointwise(solve, spectra, form, self.H)
+        pointwise(operator.iadd, x := synthesise(spectra, self.canvas.shape), z)
         return x

@@ -2,11 +2,13 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from deblur_core import Step
 from deblur_core.toolkit import Array
+from deblur_plugins.parts.bands import pointwise
 from deblur_plugins.parts.splitting import tv_admm
 from deblur_plugins.parts.splitting.data_fit import DataFit
 from deblur_plugins.parts.splitting.options import DONE
@@ -37,12 +39,26 @@ def steps(fit: DataFit, denoise: Denoise, warm_up: int, count: int) -> Iterator[
         level = schedule[min(number, count) - 1]
         coupling = _COUPLING * (level / schedule[-1]) ** 0.09 * (fit.sigma / level) ** 2
         momentum = _MOMENTUM * (number <= count)
-        ahead = z + momentum * (z - previous), blurred + momentum * (blurred - blurred_previous)
+        ahead = _towards(z, previous, -momentum), _towards(blurred, blurred_previous, -momentum)
         x = fit.nearest_fit(*ahead, coupling, passes)
         if fit.constrained:  # an inexact fit and a projection can feed each other without bound
-            np.clip(x, ahead[0] - _LONGEST_STEP * level, ahead[0] + _LONGEST_STEP * level, out=x)
+            pointwise(partial(_hold_near, _LONGEST_STEP * level), x, ahead[0])
         previous, blurred_previous = z, blurred
         z = fit.project(denoise(x, level))
         blurred = fit.blur(z)
-        mixed = z + _TV_SHARE * (start - z), blurred + _TV_SHARE * (blurred_start - blurred)
+        mixed = _towards(z, start, _TV_SHARE), _towards(blurred, blurred_start, _TV_SHARE)
         yield fit.step(*mixed, DONE if number >= count else "")
+
+
+def _towards(here: Array, there: Array, share: float) -> Array:
+    def move(out: Array, here: Array, there: Array) -> None:
+        np.subtract(there, here, out=out)
+        out *= share
+        out += here
+
+    pointwise(move, moved := np.empty_like(here), here, there)
+    return moved
+
+
+def _hold_near(reach: float, x: Array, middle: Array) -> None:
+    np.minimum(np.maximum(x, middle - reach, out=x), middle + reach, out=x)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from deblur_core import Blur
 from deblur_core.toolkit import Array
 
 # benchmarks/noise.py sets these.
@@ -16,12 +17,10 @@ def trust(misfit: Array, explained: Array, sigma: float) -> Array:
 
     That is so on something that moved, or round a light. Fitting the picture there would make ripples.
     """
-    from scipy.ndimage import uniform_filter
-
-    energy = uniform_filter(misfit.sum(axis=0) ** 2, _NEIGHBOURHOOD) / len(misfit)
+    energy = _local_mean(misfit.sum(axis=0) ** 2, _NEIGHBOURHOOD) / len(misfit)
     tolerated = max(_OVER_NOISE * sigma**2, _OVER_USUAL * float(np.median(energy[::4, ::4])))
     brightness = explained.sum(axis=0) / len(explained) ** 0.5
-    relief = uniform_filter((brightness - uniform_filter(brightness, _NEIGHBOURHOOD)) ** 2, _NEIGHBOURHOOD)
+    relief = _local_mean((brightness - _local_mean(brightness, _NEIGHBOURHOOD)) ** 2, _NEIGHBOURHOOD)
     return np.asarray(np.maximum(energy / (tolerated + _AT_EDGES**2 * relief), 1) ** -2)
 
 
@@ -35,10 +34,12 @@ def lost_light(misfit: Array, psf: Array) -> Array:
 
 def grain(misfit: Array, x: Array, sigma: float) -> Array:
     """The fine noise in brightness that the result lacks, faded out where it would lie over detail."""
-    from scipy.ndimage import uniform_filter
-
     noise, scene = misfit.mean(axis=0), x.mean(axis=0)
-    noise -= uniform_filter(noise, 5)
+    noise -= _local_mean(noise, 5)
     limit = _STRONGEST_GRAIN * sigma / len(misfit) ** 0.5
-    detail = uniform_filter((scene - uniform_filter(scene, 3)) ** 2, 3)
+    detail = _local_mean((scene - _local_mean(scene, 3)) ** 2, 3)
     return np.asarray(noise.clip(-limit, limit) / (1 + detail / limit**2))
+
+
+def _local_mean(image: Array, side: int) -> Array:
+    return Blur(np.ones((side,) * image.ndim), image.shape).apply(image)

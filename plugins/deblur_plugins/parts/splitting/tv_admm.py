@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from deblur_core import Problem, Step
-from deblur_core.toolkit import Array, blockwise, laplacian, parallel_for
-from deblur_plugins.parts.bands import over_rows
+from deblur_core.toolkit import Array, laplacian, parallel_for
+from deblur_plugins.parts.bands import over_rows, pointwise
 from deblur_plugins.parts.opponent import analyse, synthesise
 from deblur_plugins.parts.splitting.data_fit import DataFit, effort
 from deblur_plugins.parts.splitting.options import DONE
@@ -89,15 +89,13 @@ def iterates(fit: DataFit, weight: float, planned: int) -> Iterator[tuple[Array,
         if fit.constrained:
             s_bounds += relaxation * (x - fit.project(s_bounds)) if relaxation > 1 else 0
             sources[1] += on_bounds / on_gradient * (2 * (bounded := fit.project(s_bounds)) - s_bounds)
-        for c in range(len(x)):
-            blockwise(data_step, sources[0, c], s_data[c], model[c], fit.g[c], trust[c], ceiling[c])
+        pointwise(data_step, sources[0], s_data, model, fit.g, trust, ceiling)
         data, prior = _both(analyse, sources, x[0].size)
         seen = [np.empty_like(spectrum) for spectrum in data]
-        for arrays in zip(data, prior, seen, from_data, from_prior, fit.H, kept, strict=True):
-            blockwise(solve, *arrays)
+        pointwise(solve, data, prior, seen, from_data, from_prior, fit.H, kept)
         x, model = _both(lambda spectra: synthesise(spectra, shape), (prior, data), x[0].size)
         blurred = model if white or fit.constrained else synthesise(seen, shape)
-        del data, prior, seen, arrays
+        del data, prior, seen
         if fit.constrained and relaxation == 1:  # w has not moved yet
             bounded = fit.project(x)
         yield (bounded, fit.blur(bounded)) if fit.constrained else (x, blurred)

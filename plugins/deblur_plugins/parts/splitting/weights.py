@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from deblur_core.toolkit import Array, add_scaled, dot, multiplicity, scale_and_add
+from deblur_plugins.parts.bands import pointwise
 from deblur_plugins.parts.opponent import analyse, synthesise
 
 
@@ -35,36 +36,48 @@ class Weights:
         """
         if self._uniform:
             return analyse(e)
-        shape = e.shape[1:]
-        guess *= self._slack
-        e *= self._share
-        spectra = analyse(e + guess)
-        gradient, scaling = synthesise(_times(form, spectra), shape), self._slack
-        if self._stiffness is not None:
+        shape, p = e.shape[1:], np.empty_like(e)
+        scaling, stiffness, mean_form = self._slack, self._stiffness, float(form.mean())
+
+        def start(excused: Array, e: Array, guess: Array, share: Array, slack: Array) -> None:
+            guess *= slack
+            e *= share
+            np.add(e, guess, out=excused)
+
+        def stiffen(scaling: Array, gradient: Array, e: Array, guess: Array, share: Array, stiffness: Array) -> None:
             gradient -= e
-            gradient += self._stiffness * guess
-            scaling = self._slack / (self._slack * float(form.mean()) + self._share)
-        p = scaling * gradient
+            gradient += stiffness * guess
+            slack = 1 - share
+            np.divide(slack, slack * mean_form + share, out=scaling)
+
+        pointwise(start, p, e, guess, self._share, self._slack)
+        spectra = analyse(p)
+        gradient = synthesise(_times(form, spectra), shape)
+        if stiffness is not None:
+            pointwise(stiffen, scaling := np.empty_like(e), gradient, e, guess, self._share, stiffness)
+        pointwise(np.multiply, scaling, gradient, p)
         size = dot(gradient, p)
         for remaining in reversed(range(passes)):
             direction = analyse(p)
             weighted = _times(form, direction)
-            stiff = 0 if self._stiffness is None else self._stiffness * p
             curvature = sum(_parseval(a, b, shape) for a, b in zip(weighted, direction, strict=True))
-            curvature += 0 if isinstance(stiff, int) else dot(p, stiff)
+            if stiffness is not None:
+                curvature += sum(pointwise(lambda p, stiffness: dot(p, stiffness * p), p, stiffness))
             if size <= 1e-30 or curvature <= 0:
                 break
             for whole, part in zip((*spectra, *guess), (*direction, *p), strict=True):
                 add_scaled(whole, -size / curvature, part)
             if remaining:
-                z = scaling * add_scaled(gradient, -size / curvature, synthesise(weighted, shape) + stiff)
+                change = synthesise(weighted, shape) + (0 if stiffness is None else stiffness * p)
+                z = scaling * add_scaled(gradient, -size / curvature, change)
                 size, previous = dot(gradient, z), size
                 scale_and_add(p, size / previous, z)
         return spectra
 
 
 def _times(form: Array, spectra: list[Array]) -> list[Array]:
-    return [factor * spectrum for factor, spectrum in zip(form, spectra, strict=True)]
+    pointwise(np.multiply, form, spectra, products := [np.empty_like(spectrum) for spectrum in spectra])
+    return products
 
 
 def _parseval(a: Array, b: Array, shape: tuple[int, ...]) -> float:
