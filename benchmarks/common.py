@@ -42,12 +42,25 @@ def photograph(scene, psf, gain=1.0, lamps=0, seed=0):
     return file, light.encode(case.truth.clip(0, 1))
 
 
+class Seconds(float):
+    """By the clock. `cpu` is the time of all threads together, which other work on the machine disturbs less."""
+
+    cpu = 0.0
+
+
 def best_times(contenders, rounds=5):
     """The least seconds of each, taking turns so that all meet the same load."""
     times = {name: [] for name in contenders}
     for _ in range(rounds):
         for name, work in contenders.items():
-            began = time.perf_counter()
+            began, spent = time.perf_counter(), time.process_time()
             work()
-            times[name].append(time.perf_counter() - began)
+            times[name].append(Seconds(time.perf_counter() - began))
+            times[name][-1].cpu = time.process_time() - spent
     return {name: min(seconds) for name, seconds in times.items()}
+
+
+def compare(times, peer):
+    for name, seconds in times.items():
+        ratio = f"{times[peer] / seconds:6.1f} times as fast" if name != peer else ""
+        print(f"  {name:30}{seconds:6.2f} s ({seconds.cpu:5.2f} s of CPU){ratio}", flush=True)

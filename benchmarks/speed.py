@@ -1,52 +1,52 @@
-"""Speed against scikit-image, PyLops and DIPlib, in float32. Needs the extra `benchmark`."""
+"""Speed against scikit-image, PyLops and DIPlib, in float32. Needs the extra `benchmark`.
+
+speed.py [auto] [iterations] [diplib] [estimation]     All by default.
+"""
 
 import contextlib
 import io
+import sys
 import warnings
 
 import numpy as np
 import pylops
-from common import best_times, large_scene, shake
-from scipy import fft
+from common import best_times, compare, large_scene, shake
 from skimage.restoration import richardson_lucy
 
 from deblur_core import degrade, estimate_psf, make_psf, restore
 
-with contextlib.redirect_stdout(io.StringIO()):  # it prints a banner
-    import diplib
-
 PSFS = {"shake": shake(fill=True), "separable": np.float32(make_psf("gaussian:sigma=2.2,size=15"))}
-FEW, MANY = 2, 10
+ITERATIONS = 30
 
 
-def an_iteration(psf):
-    """The time of MANY iterations less that of FEW, so that nobody's set-up counts."""
+def iterations(psf):
+    """Whole calls, so that set-up and the estimate of the noise count."""
     image = degrade(large_scene(2062, 2062), psf).observed.clip(0)
     assert image.shape == (2048, 2048)
-    operator = pylops.signalprocessing.Convolve2D(image.shape, psf, (7, 7), dtype="float32")
-    spectrum = fft.rfft2(image)
 
     def ours(solver):
-        return lambda n: restore(image, psf, solver, noise_sigma=0.005, stop="none", max_iterations=n)
+        return lambda: restore(image, psf, solver, stop="none", max_iterations=ITERATIONS)
 
-    def transforms(n):
-        for _ in range(2 * n):
-            fft.irfft2(fft.rfft2(image, workers=-1) * spectrum, workers=-1)
+    def pylops_cgls():
+        operator = pylops.signalprocessing.Convolve2D(image.shape, psf, (7, 7), dtype="float32")
+        return pylops.optimization.basic.cgls(operator, image.ravel(), niter=ITERATIONS, tol=0)
 
-    methods = {
-        "two blurs by bare FFTs": transforms,
-        "scikit-image Richardson-Lucy": lambda n: richardson_lucy(image, psf, n),
-        "DIPlib Richardson-Lucy": lambda n: diplib.RichardsonLucy(image, psf, nIterations=n),
-        "Deblur richardson-lucy": ours("richardson-lucy"),
-        "PyLops CGLS": lambda n: pylops.optimization.basic.cgls(operator, image.ravel(), niter=n, tol=0),
-        "Deblur cgls": ours("cgls"),
+    peers = {"richardson-lucy": ("scikit-image", lambda: richardson_lucy(image, psf, ITERATIONS))}
+    peers["cgls"] = "PyLops", pylops_cgls
+    for solver, (name, peer) in peers.items():
+        compare(best_times({name: peer, solver: ours(solver)}, 2), name)
+
+
+def against_diplib(psf):
+    with contextlib.redirect_stdout(io.StringIO()):  # it prints a banner
+        import diplib
+
+    image = degrade(large_scene(2062, 2062), psf).observed.clip(0)
+    contenders = {
+        "DIPlib": lambda: diplib.RichardsonLucy(image, psf, nIterations=5),
+        "richardson-lucy": lambda: restore(image, psf, "richardson-lucy", stop="none", max_iterations=5),
     }
-    times = best_times({(name, n): lambda m=m, n=n: m(n) for name, m in methods.items() for n in (FEW, MANY)}, 2)
-    each = {name: (times[name, MANY] - times[name, FEW]) / (MANY - FEW) for name in methods}
-    for name, seconds in each.items():
-        print(f"  {name:32}{seconds * 1e3:6.0f} ms{seconds / each['two blurs by bare FFTs']:7.2f} of the bare FFTs")
-    for mine, peer in (("Deblur richardson-lucy", "scikit-image Richardson-Lucy"), ("Deblur cgls", "PyLops CGLS")):
-        print(f"  {mine} is {each[peer] / each[mine]:.1f} times as fast as {peer}")
+    compare(best_times(contenders, 2), "DIPlib")
 
 
 def whole_runs(psf):
@@ -56,10 +56,10 @@ def whole_runs(psf):
             "scikit-image, 50 iterations": lambda: richardson_lucy(image, psf),
             "auto": lambda: restore(image, psf),
             "tv": lambda: restore(image, psf, "tv"),
-        }
+        },
+        3,
     )
-    for name, seconds in times.items():
-        print(f"  {name:32}{seconds:6.2f} s {times['scikit-image, 50 iterations'] / seconds:6.1f} times as fast")
+    compare(times, "scikit-image, 50 iterations")
 
 
 def estimation(side):
@@ -70,11 +70,16 @@ def estimation(side):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
+    parts = sys.argv[1:] or ["auto", "iterations", "diplib", "estimation"]
     for kind, kernel in PSFS.items():
-        print(f"A whole run at 1024 x 1024, {kind} PSF")
-        whole_runs(kernel)
-    for kind, kernel in PSFS.items():
-        print(f"An iteration at 2048 x 2048, {kind} PSF")
-        an_iteration(kernel)
-    for length in (256, 512, 900):
+        if "auto" in parts:
+            print(f"A whole run at 1024 x 1024, {kind} PSF")
+            whole_runs(kernel)
+        if "iterations" in parts:
+            print(f"{ITERATIONS} iterations at 2048 x 2048, {kind} PSF")
+            iterations(kernel)
+    if "diplib" in parts:
+        print("5 iterations at 2048 x 2048, shake PSF")
+        against_diplib(PSFS["shake"])
+    for length in (256, 512, 900) if "estimation" in parts else ():
         estimation(length)
