@@ -7,6 +7,7 @@ from deblur_core.numerics.arrays import Array, Window, grey, value_range
 from deblur_core.numerics.parallel import parallel_for
 
 _SIGMAS = 5
+_CELL = 32  # pixels across; holes in touching cells form one cluster
 
 
 def find_missing(image: Array) -> Array:
@@ -28,12 +29,23 @@ def fill_in(image: Array, bad: Array) -> None:
             count += good
     image[where] = total / np.maximum(count, 1)
     if not count.all() and not bad.all():
-        from scipy.ndimage import distance_transform_edt
+        _fill_from_nearest(image, tuple(index[count == 0] for index in where))
 
-        holes = np.zeros_like(bad)
-        holes[where] = count == 0
-        nearest = distance_transform_edt(holes, return_distances=False, return_indices=True)
-        image[holes] = image[tuple(nearest[:, holes])]
+
+def _fill_from_nearest(image: Array, where: tuple[Array, ...]) -> None:
+    """One cluster of these pixels at a time, since a distance transform needs many times its area's memory."""
+    from scipy.ndimage import distance_transform_edt, find_objects, label
+
+    holes, cells = np.zeros(image.shape, bool), np.zeros([n // _CELL + 1 for n in image.shape], bool)
+    holes[where] = cells[tuple(index // _CELL for index in where)] = True
+    clusters = label(cells, np.ones((3,) * image.ndim))[0]
+    for number, box in enumerate(find_objects(clusters), 1):
+        around = tuple(slice(max(side.start * _CELL - 1, 0), side.stop * _CELL + 1) for side in box)
+        part, own = image[around], holes[around]
+        cell_of = ((side.start + np.arange(n)) // _CELL for side, n in zip(around, part.shape, strict=True))
+        own = own & (clusters == number)[np.ix_(*cell_of)]
+        nearest = distance_transform_edt(own, return_distances=False, return_indices=True)
+        part[own] = part[tuple(nearest[:, own])]
 
 
 def _excess(padded: Array) -> tuple[Array, Array]:

@@ -147,6 +147,7 @@ def restore(
                 raise Cancelled
             if method.solver.traits.robust and outcome.reason != CANCELLED:
                 outcome.image = keep_unexplained(capture, problem, outcome.image, notes)
+            del problem, sample  # a large picture has no room for these beside a copy of the result
     except Cancelled:
         outcome = Outcome(pixels.astype(float_type(pixels)), reason=CANCELLED)
     except MemoryError as error:
