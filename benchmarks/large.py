@@ -1,4 +1,7 @@
-"""Time and peak memory of `deblur restore` on colour JPEGs of 2.4 and 24 megapixels. Linux and macOS."""
+"""Time and peak memory of `deblur restore` on colour JPEGs of 2.4 and 24 megapixels. Linux and macOS.
+
+large.py [given] [found]     With the true PSF, or with one click. Both by default.
+"""
 
 import os
 import subprocess
@@ -8,6 +11,7 @@ import time
 from pathlib import Path
 
 SIZES = ((1265, 1897), (4000, 6000))
+PSFS = {"given": "psf.npy", "found": "auto"}
 
 
 def make_files(folder):
@@ -21,35 +25,32 @@ def make_files(folder):
         (folder / f"{height}.jpg").write_bytes(file.getvalue())
 
 
-def measure(folder, height):
-    command = [
-        sys.executable,
-        "-m",
-        "deblur_core.cli",
-        "restore",
-        f"{height}.jpg",
-        "--psf",
-        "psf.npy",
-        "-o",
-        f"{height}-sharp.jpg",
-    ]
+def measure(folder, height, psf):
+    arguments = ["restore", f"{height}.jpg", "--psf", psf, "-o", f"{height}-sharp.jpg", "--force"]
+    command = [sys.executable, "-m", "deblur_core.cli", *arguments]
     began = time.perf_counter()
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0
-    return time.perf_counter() - began, usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+    return (
+        time.perf_counter() - began,
+        usage.ru_utime + usage.ru_stime,
+        usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20),
+    )
 
 
-def main():
+def main(*ways):
     with tempfile.TemporaryDirectory() as folder:
         # In a process of its own, since a child's peak memory starts from its parent's.
-        subprocess.run([sys.executable, __file__, folder], check=True)
-        measure(folder, 600)  # compiles the kernels, if need be
-        results = [measure(folder, height) for height, _ in SIZES]
-    for (height, width), (seconds, peak) in zip(SIZES, results, strict=True):
-        print(f"{width} x {height}: {seconds:.1f} s, {peak:.2f} GiB at the peak")
-    print(f"Ten times the pixels take {results[1][0] / results[0][0]:.1f} times as long")
+        subprocess.run([sys.executable, __file__, "files", folder], check=True)
+        for way in ways or PSFS:
+            measure(folder, 600, PSFS[way])  # compiles the kernels, if need be
+            for height, width in SIZES:
+                seconds, cpu, peak = measure(folder, height, PSFS[way])
+                print(
+                    f"{width} x {height}, PSF {way}: {seconds:.1f} s ({cpu:.1f} s of CPU), {peak:.2f} GiB at the peak"
+                )
 
 
 if __name__ == "__main__":
-    make_files(Path(sys.argv[1])) if sys.argv[1:] else main()
+    make_files(Path(sys.argv[2])) if sys.argv[1:2] == ["files"] else main(*sys.argv[1:])

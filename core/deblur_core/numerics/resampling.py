@@ -3,6 +3,9 @@
 import numpy as np
 
 from deblur_core.numerics.arrays import Array, Shape
+from deblur_core.numerics.parallel import parallel_for
+
+_BAND = 256  # rows
 
 
 def resized(image: Array, scale: float) -> Array:
@@ -21,4 +24,12 @@ def to_shape(image: Array, shape: Shape) -> Array:
     """One float32 channel, with as little loss of fine detail as resampling allows."""
     from PIL import Image
 
-    return np.asarray(Image.fromarray(image).resize(list(shape[::-1]), Image.Resampling.LANCZOS))
+    source, out = Image.fromarray(image), np.empty(shape, np.float32)
+    step = len(image) / shape[0]
+
+    def band(start: int, stop: int) -> None:  # Pillow would make three copies of a whole result
+        box = (0, start * step, image.shape[1], min(stop * step, len(image)))
+        out[start:stop] = source.resize((shape[1], stop - start), Image.Resampling.LANCZOS, box)
+
+    parallel_for(shape[0], _BAND, band)
+    return out

@@ -16,8 +16,9 @@ from deblur_core.run.method import Method
 DEFAULT_MEMORY_MB = 1024
 _SAMPLE_PIXELS = 384**2
 _BLEND = 8  # pixels to each side of a seam
-_WHOLE_COPIES = 3  # the input, its working copy and the result are held throughout, and count against the budget
-_LEAST_SHARE, _HALOS_ACROSS = 6, 12  # but a tile gets a sixth of it, and more if it would be mostly halo
+# Three whole copies of a large picture are held beside its tiles, so one takes only a share of the budget.
+_TILES_IN_BUDGET = 6
+_HALOS_ACROSS = 12  # or as much more as it needs to be this wide
 
 
 def cut_boundary(method: Method, blur: PsfOperator) -> Boundary:
@@ -126,8 +127,7 @@ def plan_tiles(method: Method, problem: Problem, memory_mb: int | None) -> list[
     if height * width <= pixels:
         return []
     halos = [(size + 33) // 2 * 2 for size in blur.psf_shape]
-    left = pixels - _WHOLE_COPIES * height * width // method.solver.traits.working_arrays
-    pixels = min(pixels, max(left, pixels // _LEAST_SHARE, math.prod(_HALOS_ACROSS * halo for halo in halos)))
+    pixels = min(pixels, max(pixels // _TILES_IN_BUDGET, math.prod(_HALOS_ACROSS * halo for halo in halos)))
     rows = _even_spans(height, max(math.sqrt(pixels), pixels / width), halos[0])
     tallest = max(row.outer.stop - row.outer.start for row in rows)
     tiles = list(itertools.product(rows, _even_spans(width, pixels / tallest, halos[1])))
