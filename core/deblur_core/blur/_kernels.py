@@ -47,7 +47,8 @@ def _sum_rows(window: Array, y: int, taps: Taps, table: Array, lag: Any, sums: A
     flat, weights, out = window.reshape(-1), table.reshape(-1), sums.reshape(-1)
     width, length, rows, columns = window.shape[1], sums.shape[1], taps.rows, taps.columns
     step, behind = (0, 0) if lag is None else (table.shape[1], lag * table.shape[1])
-    for x in range(0, length, LANES):
+    for unchecked in range(0, length, LANES):
+        x = min(unchecked, length - LANES)
         s0 = s1 = s2 = s3 = filled(flat.dtype.type(0))
         for k in range(len(rows)):
             at = (y + rows[k]) * width + x + columns[k]
@@ -71,20 +72,20 @@ def _sum_rows(window: Array, y: int, taps: Taps, table: Array, lag: Any, sums: A
 def correlate(
     source: Array, taps: Taps, then: Taps, size: Shape, pad: Shape, out: Array, start: int, stop: int
 ) -> None:
-    """With a PSF of `size`, over the source padded with zeros. `then` is the row of one that separates, or empty."""
-    sums = np.empty((_ROWS, _whole_vectors(out.shape[1])), out.dtype)
-    width = _whole_vectors(sums.shape[1] + size[1])
+    """With a PSF of `size`, over the source padded with zeros. `then` is the row of one that separates, or empty.
+
+    `out` is at least a vector each way. Where it is no whole number of steps, the last overlaps the one before.
+    """
+    start, width = min(start, stop - _ROWS), _whole_vectors(out.shape[1] + size[1])
     window = _cut_out(source, start - pad[0], -pad[1], stop - start + size[0] + _SLACK, width)
     between = np.zeros((_ROWS + 1, width), out.dtype)
-    for y in range(start, stop, _ROWS):
-        if not len(then.rows):
-            _sum_rows(window, y - start, taps, taps.weights, None, sums)
-        else:
+    for unchecked in range(start, stop, _ROWS):
+        y = min(unchecked, stop - _ROWS)
+        if len(then.rows):
             _sum_rows(window, y - start, taps, taps.weights, None, between)
-            _sum_rows(between, np.int64(0), then, then.weights, None, sums)  # type: ignore[arg-type]
-        for r in range(min(_ROWS, stop - y)):
-            for x in range(out.shape[1]):
-                out[y + r, x] = sums[r, x]
+            _sum_rows(between, np.int64(0), then, then.weights, None, out[y : y + _ROWS])  # type: ignore[arg-type]
+        else:
+            _sum_rows(window, y - start, taps, taps.weights, None, out[y : y + _ROWS])
 
 
 @kernel

@@ -16,6 +16,7 @@ from deblur_core.blur.planes import Planes
 from deblur_core.blur.taps import Taps
 from deblur_core.numerics.arrays import Array, Shape, read_only, window
 from deblur_core.numerics.parallel import parallel_for
+from deblur_core.numerics.vectors import LANES
 
 _COMPILED_FROM = 4096  # pixels; smaller pictures are not worth loading numba for
 _MOST_PAIRS = 200  # of taps; where direct sums and block FFTs take the same time
@@ -31,7 +32,7 @@ class Engine(Protocol):
 
 def choose_engine(psf: Array, shape: Shape) -> Engine | None:
     """An engine that beats one FFT on frames of `shape`, if there is one. It works in the PSF's dtype."""
-    if psf.ndim == 2 and math.prod(shape) >= _COMPILED_FROM:
+    if psf.ndim == 2 and math.prod(shape) >= _COMPILED_FROM and min(shape) >= LANES:
         factors, pairs = separate(psf), Taps.of(psf[None]).rows.size
         if factors and (len(psf) + 1) // 2 + psf.shape[1] < min(pairs, _MOST_PAIRS):
             return Direct(psf, factors)

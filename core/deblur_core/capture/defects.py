@@ -105,8 +105,11 @@ def _border_width(lines: Array, contrast: float) -> int:
     if len(lines) < 16:
         return 0
     departure = np.abs(lines - np.median(lines[0]))
-    plain = np.percentile(departure, 90, axis=1) < 0.04 * contrast
-    width = int(plain.argmin())
+
+    def plain(count: int) -> Array:
+        return np.asarray(np.percentile(departure[:count], 90, axis=1) < 0.04 * contrast)
+
+    width = int(plain(len(lines)).argmin()) if plain(1).all() else 0  # most pictures fail at their first line
     if not 0 < width < len(lines) - 10:
         return 0
     # A scan softens the border's edge by a pixel or two, and anything wider is taken for the blur's work.

@@ -78,14 +78,23 @@ def subsample(array: Array, size: int = _SAMPLE) -> Array:
 
 def value_range(image: Array, tail: float = 0.1) -> tuple[float, float]:
     """Low and high values, leaving out `tail` percent at each end. The two always differ."""
-    sample = subsample(image)
-    sample = sample[np.isfinite(sample)].astype(np.float64)
+    sample = subsample(image).astype(np.result_type(image, np.float32)).ravel("K")
+    if not (finite := np.isfinite(sample)).all():
+        sample = sample[finite]
     if sample.size == 0:
         return 0.0, 1.0
-    low, high = np.percentile(sample, [tail, 100 - tail]) if tail else (0, 0)
+    low = high = 0.0
+    if tail:
+        sample.sort()  # with the processor's vectors, and so quicker than np.percentile
+        low, high = (_between_ranks(sample, share / 100 * (sample.size - 1)) for share in (tail, 100 - tail))
     if low == high:
-        low, high = sample.min(), sample.max()
-    return float(low), float(high if high > low else low + (abs(low) or 1))
+        low, high = float(sample.min()), float(sample.max())
+    return low, high if high > low else low + (abs(low) or 1)
+
+
+def _between_ranks(ordered: Array, rank: float) -> float:
+    below, above = float(ordered[math.floor(rank)]), float(ordered[math.ceil(rank)])
+    return below + rank % 1 * (above - below)
 
 
 def window(start: Shape, shape: Shape) -> Window:

@@ -22,6 +22,7 @@ class RichardsonLucy(Solver):
         family=CLASSIC,
         use="Stars and fluorescence; keeps flux, never goes below the background.",
         boundaries=("unknown", "reflexive", "periodic", "zero"),
+        working_arrays=14,
     )
 
     background: float | None = Field(
