@@ -95,4 +95,6 @@ Declared = Mapping[Place, Sequence[Item]]
 
 
 class Command(Protocol):
+    """If the state of its actions depends on more than the document, it also has a signal `changed`."""
+
     def actions(self) -> Declared: ...

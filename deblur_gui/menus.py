@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
-from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from deblur_gui import theme
 from deblur_gui.actions import SEPARATOR, Action, Command, Item, Menu, Place
-from deblur_gui.document import COMPARE, RESTORE
+from deblur_gui.document import COMPARE, RESTORE, Document
 from deblur_gui.widgets import configured, tip
 
 MENU_BAR: Sequence[Item] = (
@@ -49,6 +49,8 @@ class Menus(QObject):
         submenus: Those that have a name.
     """
 
+    refreshed = Signal()
+
     def __init__(self, window: QMainWindow, commands: Iterable[Command]) -> None:
         super().__init__(window)
         self._window = window
@@ -61,10 +63,25 @@ class Menus(QObject):
         for command in commands:
             for place, items in command.actions().items():
                 self._placed[place] += self._make(items, window)
+            if changed := getattr(command, "changed", None):
+                changed.connect(self.refresh)
         window.addActions(self.at(Place.KEYBOARD))
         window.menuBar().addActions(list(self._make(MENU_BAR, window)))
         self.toolbar = self._toolbar()
         window.addToolBar(self.toolbar)
+
+    def follow(self, document: Document) -> None:
+        for signal in (
+            document.case_changed,
+            document.runs_changed,
+            document.selection_changed,
+            document.plugins_changed,
+            document.undo_changed,
+            document.workspace_changed,
+        ):
+            signal.connect(self.refresh)
+        document.workspace_changed.connect(lambda: self._show_workspace(document.workspace))
+        self._show_workspace(document.workspace)
 
     def at(self, place: Place) -> list[QAction]:
         return self._placed[place]
@@ -86,6 +103,7 @@ class Menus(QObject):
             _show_state(action, control)
         for action, button in self._buttons:
             _show_state(action, button)
+        self.refreshed.emit()
 
     def _make(self, items: Iterable[Item], parent: QWidget, lasting: bool = True) -> Iterator[QAction]:
         for item in items:
@@ -133,7 +151,7 @@ class Menus(QObject):
             for action in made.actions():
                 group.addAction(action)
 
-    def show_workspace(self, workspace: str) -> None:
+    def _show_workspace(self, workspace: str) -> None:
         for slot, only_in in self._slots:
             slot.setVisible(only_in in ("", workspace))
         for button in self.toolbar.findChildren(QToolButton):  # showing a slot enables its button

@@ -67,7 +67,7 @@ def take_pictures(folder):
     QApplication().setStyle("Fusion")
     window = Window(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat))
     window.files.ask = False
-    window.set_theme("Dark")
+    window.viewing.set_theme("Dark")
     window.resize(1366, 768)
     window.show()
     photos = {"coffee": "motion:length=21,angle=25", "astronaut": "defocus:radius=4", "camera": "motion:length=15"}
@@ -80,7 +80,7 @@ def take_pictures(folder):
     settle(window)
     window.banner.hide()
     window.grab().save(str(DOCS / "pictures" / "photo.png"))
-    window.set_theme("Light")
+    window.viewing.set_theme("Light")
     window.document.set_workspace("Compare")
     window.files.open_sample("camera")
     settle(window)

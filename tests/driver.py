@@ -121,11 +121,11 @@ class Driver:
         self.qtbot.mouseClick(self.canvas.viewport(), LEFT, pos=self.on_picture(x, y))
 
     def read_out(self, x, y):
-        self.window.readout.clear()
+        self.window.status.readout.clear()
         self.qtbot.wait(25)
         self.qtbot.mouseMove(self.canvas.viewport(), self.on_picture(x + 0.5, y + 0.5))
-        self.qtbot.waitUntil(lambda: bool(self.window.readout.text()))
-        return self.window.readout.text()
+        self.qtbot.waitUntil(lambda: bool(self.window.status.readout.text()))
+        return self.window.status.readout.text()
 
     def click_plot(self, plot, x, y):
         self.qtbot.wait(50)

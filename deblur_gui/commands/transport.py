@@ -1,5 +1,7 @@
 """Restore, Pause and Stop, which act on whatever work is going on."""
 
+from PySide6.QtCore import QObject, Signal
+
 from deblur_gui.actions import Action, Declared, Place
 from deblur_gui.commands.album import Album
 from deblur_gui.commands.blur import BlurTools
@@ -11,7 +13,9 @@ from deblur_gui.views.picker import Picker
 from deblur_gui.views.viewer import Viewer
 
 
-class Transport:
+class Transport(QObject):
+    changed = Signal()
+
     def __init__(
         self,
         document: Document,
@@ -23,9 +27,12 @@ class Transport:
         live: Live,
         album: Album,
     ) -> None:
+        super().__init__(document)
         self._document, self._restoring, self._blur = document, restoring, blur
         self._preview, self._picker, self._viewer = preview, picker, viewer
         self._live, self._album = live, album
+        for signal in (restoring.lane.changed, live.changed):
+            signal.connect(self.changed)
 
     def actions(self) -> Declared:
         restoring = self._restoring

@@ -2,11 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QObject, QSettings, Qt, QTimer, Signal
+from PySide6.QtWidgets import QApplication
 
 from deblur_gui import theme
 from deblur_gui.actions import Action, Declared, Key, Menu, Place
 from deblur_gui.document import COMPARE, Document
+from deblur_gui.menus import Menus
 from deblur_gui.views.profile import Profile
 from deblur_gui.views.viewer import GRID, SIDE_BY_SIDE, SINGLE, WIPE, Viewer
 from deblur_gui.widgets import configured, plain_label
@@ -14,12 +16,21 @@ from deblur_gui.widgets import configured, plain_label
 _ARRANGEMENTS = {WIPE: "square-half", SIDE_BY_SIDE: "columns", GRID: "", SINGLE: "square"}  # with their icons
 
 
-class Viewing:
+class Viewing(QObject):
+    changed = Signal()
+
     def __init__(self, document: Document, viewer: Viewer, profile: Profile, preferences: QSettings) -> None:
+        super().__init__(document)
         self._document, self._viewer, self._profile, self._preferences = document, viewer, profile, preferences
         self.zoom = configured(plain_label(muted=True), alignment=Qt.AlignmentFlag.AlignCenter, accessibleName="Zoom")
         self.zoom.setMinimumWidth(self.zoom.fontMetrics().horizontalAdvance("00000%"))
         viewer.canvas.moved.connect(lambda: self.zoom.setText(f"{viewer.canvas.magnification:.0%}"))
+        for signal in (viewer.mode.currentIndexChanged, viewer.show_levels.toggled):
+            signal.connect(lambda: self.changed.emit())
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_desktop)
+
+    def take_actions(self, menus: Menus) -> None:
+        menus.toolbar.insertWidget(menus.toolbar.actions()[-1], self.zoom)  # between minus and plus
 
     def actions(self) -> Declared:
         canvas = self._viewer.canvas
@@ -70,9 +81,10 @@ class Viewing:
 
     def set_theme(self, name: str) -> None:
         self._preferences.setValue("theme", name)
-        self.show_theme()
+        theme.apply_theme(name, self._viewer.window())
         theme.draw_icons(self._viewer.window())
-
-    def show_theme(self) -> None:
-        theme.apply_theme(str(self._preferences.value("theme", "System")), self._viewer.window())
         self._viewer.canvas.setBackground(theme.colours().ground)
+
+    def _follow_desktop(self) -> None:
+        if self._is_theme("System"):
+            QTimer.singleShot(0, self, lambda: self.set_theme("System"))

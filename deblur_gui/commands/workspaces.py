@@ -21,6 +21,10 @@ class Workspaces:
     ) -> None:
         self._document, self._saves = document, {RESTORE: save_image, COMPARE: save_project}
         document.workspace_changed.connect(lambda: preferences.setValue("workspace", document.workspace))
+        self._preferences = preferences
+
+    def recall(self) -> None:
+        self._document.set_workspace(str(self._preferences.value("workspace", RESTORE)))
 
     def actions(self) -> Declared:
         document = self._document

@@ -9,11 +9,13 @@ from deblur_core.doors.blurs import MICROSCOPES, PsfSpec
 from deblur_core.doors.methods import REGISTRY, parameters
 from deblur_core.doors.runs import automatic_psf_value
 from deblur_core.doors.showing import Array, extent, psf_overview, size_text
+from deblur_gui.actions import Place
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.dialogs.optics import OPTICS
 from deblur_gui.document import RESTORE, Document
 from deblur_gui.form import Field, Form, split
 from deblur_gui.images import to_image
+from deblur_gui.menus import Menus
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.estimator import EstimatorPanel
 from deblur_gui.widgets import Choice, button, configured, heading, plain_label, row, silenced
@@ -73,6 +75,10 @@ class BlurPanel(QWidget):
         tools.forming.connect(self._show_psf)
         for signal in (document.case_changed, document.subject_chosen, document.plugins_changed, tools.lane.changed):
             signal.connect(self.refresh)
+
+    def take_actions(self, menus: Menus) -> None:
+        self.measure.setMenu(menus.popup(Place.MEASURE_BLUR))
+        self.edit.setMenu(menus.popup(Place.EDIT_BLUR))
 
     def refresh(self) -> None:
         case = self._document.blurred

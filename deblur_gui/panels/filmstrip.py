@@ -6,7 +6,9 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from deblur_core.doors.files import Photo
 from deblur_gui import theme
+from deblur_gui.actions import Place
 from deblur_gui.commands.album import THUMBNAIL, Album
+from deblur_gui.menus import Menus
 from deblur_gui.widgets import configured, silenced, tip
 
 _BADGES = {
@@ -29,6 +31,9 @@ class Filmstrip(QListWidget):
         self.currentRowChanged.connect(lambda row: album.show(album.photos[row]) if row >= 0 else None)
         album.changed.connect(self._refresh)
         self.set_width(58)
+
+    def take_actions(self, menus: Menus) -> None:
+        self.addActions(menus.at(Place.ALBUM))
 
     def set_width(self, width: int) -> None:
         self.setFixedWidth(width)

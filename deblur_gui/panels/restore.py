@@ -10,6 +10,7 @@ from deblur_gui.commands.album import Album
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import Document
 from deblur_gui.form import Form, split
+from deblur_gui.menus import Menus
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.automatic import Automatic
 from deblur_gui.panels.blur import BlurPanel
@@ -95,9 +96,22 @@ class RestorePanel(QWidget):
         self._sections.insertWidget(self._sections.count() - 1, made, 0, Qt.AlignmentFlag.AlignTop)
         return made
 
-    def set_working(self, working: bool) -> None:
+    def take_actions(self, menus: Menus) -> None:
+        for name, control in {
+            "restore": self.restore,
+            "stop": self.stop,
+            "apply to all": self.apply_to_all,
+            "save all": self.save_all,
+            "psf map": self.psf_map,
+        }.items():
+            menus.bind(control, name)
+        for panel in (self.blur, self.subjects):
+            panel.take_actions(menus)
+        menus.refreshed.connect(self._swap_buttons)
+
+    def _swap_buttons(self) -> None:
         """Stop takes the place of Restore."""
-        hidden, shown = (self.restore, self.stop) if working else (self.stop, self.restore)
+        hidden, shown = (self.restore, self.stop) if self.stop.isEnabled() else (self.stop, self.restore)
         hidden.hide()
         shown.show()
 

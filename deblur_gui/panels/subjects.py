@@ -5,16 +5,18 @@ from PySide6.QtWidgets import QPushButton, QSlider, QVBoxLayout, QWidget
 
 from deblur_gui.commands.subjects import BRUSH, ERASE, TOOLS, Subjects
 from deblur_gui.document import Document
+from deblur_gui.menus import Menus
 from deblur_gui.views.picker import BRUSH_SIZES, Picker
-from deblur_gui.widgets import Choice, button, configured, plain_label, row, silenced
+from deblur_gui.widgets import Choice, button, configured, heading, plain_label, row, silenced
 
 
 class SubjectPanel(QWidget):
-    """Its `buttons` are to be bound to the actions of their names."""
+    """The `titled` one is Compare's, and appears only while subjects are in use."""
 
-    def __init__(self, document: Document, subjects: Subjects, picker: Picker) -> None:
+    def __init__(self, document: Document, subjects: Subjects, picker: Picker, titled: bool = False) -> None:
         super().__init__(accessibleName="Subject")
         self._document, self._subjects, self._picker = document, subjects, picker
+        self._titled = titled
         tools = {name: configured(button(name), checkable=True, styleSheet="padding: 4px 2px") for name in TOOLS}
         for tool in tools.values():
             tool.setMinimumWidth(40)
@@ -27,6 +29,8 @@ class SubjectPanel(QWidget):
         self._sizing = row(plain_label("Size"), self.brush)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        if titled:
+            layout.addWidget(heading("Subject"))
         for widget in (self._whole, self._choosing, row(*tools.values()), self._sizing):
             layout.addWidget(widget)
         self.chosen.activated.connect(document.choose_subject)
@@ -34,6 +38,10 @@ class SubjectPanel(QWidget):
         for signal in (document.case_changed, document.subject_chosen, subjects.changed):
             signal.connect(self._refresh)
         self._refresh()
+
+    def take_actions(self, menus: Menus) -> None:
+        for name, control in self.buttons.items():
+            menus.bind(control, name)
 
     def _refresh(self) -> None:
         document = self._document
@@ -47,3 +55,5 @@ class SubjectPanel(QWidget):
         self._whole.setVisible(not count)
         self._choosing.setVisible(bool(count))
         self._sizing.setVisible(self._subjects.tool in (BRUSH, ERASE))
+        if self._titled:
+            self.setVisible(bool(count or self._subjects.tool))

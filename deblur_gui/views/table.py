@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QTableView
 
 from deblur_core.doors.runs import Run
 from deblur_core.doors.showing import COLUMNS, cell_text, cells, colour_of
+from deblur_gui.actions import Place
 from deblur_gui.delegates import Index, SwatchDelegate
 from deblur_gui.document import Document
+from deblur_gui.menus import Menus
 from deblur_gui.widgets import configured, tip
 
 Role = Qt.ItemDataRole
@@ -140,6 +142,9 @@ class RunsTable(QTableView):
         self._sorted.modelReset.connect(self._show_selection)
         document.runs_changed.connect(self._fit_columns)
         self._fit_columns()
+
+    def take_actions(self, menus: Menus) -> None:
+        self.addActions(menus.at(Place.RUNS))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

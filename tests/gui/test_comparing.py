@@ -50,7 +50,7 @@ def test_the_wipe_drags_and_space_flips(app):
 def test_derived_views_readout_and_levels(app):
     run, viewer, pane = app.restore("cgls"), app.window.viewer, app.canvas.panes[0]
     app.qtbot.mouseMove(app.canvas.viewport(), app.on_picture(10.5, 20.5))
-    app.qtbot.waitUntil(lambda: f"cgls: {run.result.image[20, 10]:.5g}" in app.window.readout.text())
+    app.qtbot.waitUntil(lambda: f"cgls: {run.result.image[20, 10]:.5g}" in app.window.status.readout.text())
     shown = {}
     for view in ("Error", "Residual", "Spectrum", "Image"):
         app.choose(viewer.view, view)

@@ -53,9 +53,9 @@ def test_a_selected_rows_swatch_stands_out(app):
 
 def test_another_picture_clears_the_readout(app):
     app.qtbot.mouseMove(app.canvas.viewport(), app.on_picture(10.5, 20.5))
-    app.qtbot.waitUntil(lambda: "x 10" in app.window.readout.text())
+    app.qtbot.waitUntil(lambda: "x 10" in app.window.status.readout.text())
     app.show_problem()
-    assert app.window.readout.text() == ""
+    assert app.window.status.readout.text() == ""
 
 
 def test_a_restored_bead_is_not_a_white_blob(app):

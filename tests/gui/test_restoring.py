@@ -51,7 +51,7 @@ def test_pause_holds_and_stop_keeps_the_current_image(app):
     app.qtbot.wait(700)
     held = run.result.iterations
     app.qtbot.wait(200)
-    assert (run.result.iterations, app.window.progress.label.text()) == (held, "Paused")
+    assert (run.result.iterations, app.window.status.progress.label.text()) == (held, "Paused")
     app.trigger("Pause")
     app.qtbot.waitUntil(lambda: run.result.iterations > held)
     app.do("Stop")

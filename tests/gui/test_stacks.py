@@ -53,7 +53,7 @@ def test_side_views_and_projections_keep_proportions_and_read_out_micrometres(ce
     planes, volume = cells.planes, cells.stack[0, :, 0]
     both = " ".join(map(str, cells.stack[0, 4, :, 8, 10]))
     assert cells.read_out(10, 8) == f"x 10 (1.00 µm), y 8 (0.80 µm), z 4 (1.20 µm)    Before: {both}"
-    assert cells.window.readout.isVisible()
+    assert cells.window.status.readout.isVisible()
     cells.tick(planes.composite)
     cells.click(planes.sides["XZ"])
     np.testing.assert_array_equal(shown(cells), volume[:, 8].repeat(3, axis=0))
