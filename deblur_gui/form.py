@@ -1,5 +1,6 @@
 """Forms made from a plugin's fields."""
 
+import bisect
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -158,7 +159,11 @@ class Field(QWidget):
                 editor.setText(value if isinstance(value, str) else json.dumps(value))
         if self.slider and not self.slider.isSliderDown():
             with silenced(self.slider):
-                self.slider.setValue(min(range(_TICKS + 1), key=lambda tick: abs(self._at(tick) - value)))
+                self.slider.setValue(self._tick_of(value))
+
+    def _tick_of(self, value: float) -> int:
+        above = bisect.bisect_left(range(_TICKS), value, key=self._at)
+        return min(max(above - 1, 0), above, key=lambda tick: abs(self._at(tick) - value))
 
     def _at(self, tick: int) -> float:
         """A slider over a wide positive range gives most of its length to the small values."""

@@ -1,4 +1,4 @@
-"""Plugins in single files: they are remembered, and loaded again whenever they are saved."""
+"""Loading plugins. Those in single files are remembered, and loaded again whenever they are saved."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -8,7 +8,7 @@ from PySide6.QtCore import QFileSystemWatcher, QObject, QSettings, QTimer
 
 from deblur_core import DeblurError
 from deblur_core.doors.blurs import PsfSpec
-from deblur_core.doors.methods import REGISTRY, Entry, current_params
+from deblur_core.doors.methods import REGISTRY, Entry, current_params, usable_entry
 from deblur_gui.document import Document
 from deblur_gui.jobs import Lane
 
@@ -23,7 +23,9 @@ def _key(entry: Entry) -> str:
 def apply_preferences(preferences: QSettings, entries: Collection[Entry] | None = None) -> None:
     """Before any plugin is imported, so that one switched off is never run."""
     off: Any = preferences.value(_SWITCHED_OFF, [], list)
-    for entry in REGISTRY.entries() if entries is None else entries:
+    if entries is None:
+        entries = REGISTRY.entries() if off else ()  # finding them takes time
+    for entry in entries:
         entry.enabled = _key(entry) not in off
 
 
@@ -56,10 +58,25 @@ class PluginFiles(QObject):
         for signal in (self._watcher.fileChanged, self._watcher.directoryChanged):
             signal.connect(lambda: self._timer.start())
         self._timer.timeout.connect(self._load_changed)
+        self._importer = QTimer(self)
+        self._importer.timeout.connect(self._import_next)
+        self._imported = 0
 
     @property
     def paths(self) -> list[Path]:
         return list(self._stamps)
+
+    def import_all(self) -> None:
+        """One at a time between events, since all at once would freeze a window that has just appeared."""
+        self._importer.start()
+
+    def _import_next(self) -> None:
+        if waiting := REGISTRY.entries()[self._imported :]:
+            self._imported += 1
+            usable_entry(waiting[0].kind, waiting[0].name)
+        else:
+            self._importer.stop()
+            self._document.plugins_changed.emit()
 
     def recall(self) -> None:
         if self._stamps:
@@ -88,6 +105,7 @@ class PluginFiles(QObject):
     def close(self) -> None:
         self._watcher.blockSignals(True)
         self._timer.stop()
+        self._importer.stop()
 
     def forget(self, path: Path) -> None:
         self._stamps.pop(path, None)

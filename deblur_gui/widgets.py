@@ -8,7 +8,7 @@ from html import escape
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QRectF, Qt, QTimer
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator, QWheelEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -124,6 +124,25 @@ def silenced(*objects: QObject) -> Iterator[None]:
     finally:
         for each, blocked in zip(objects, before, strict=True):
             each.blockSignals(blocked)
+
+
+class LazyPanel(QWidget):
+    """Keeps up with the document only while it is on show, so that the hidden workspace costs nothing."""
+
+    _outdated = True
+
+    def outdate(self) -> None:
+        self._outdated = not self.isVisible()
+        if self.isVisible():
+            self.refresh()
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._outdated:
+            self.outdate()
 
 
 class Choice(QComboBox):

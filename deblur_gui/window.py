@@ -192,7 +192,7 @@ class Window(QMainWindow):
         self.stars.changed.connect(lambda: self.status.note_stars(self.stars.present))
         self.viewer.planes.all_planes.toggled.connect(lambda on: setattr(self.restoring, "all_planes", on))
         self.restoring.psf_forming.connect(self.blur.forming)
-        self.restoring.lane.changed.connect(self.blur_panel.refresh)
+        self.restoring.lane.changed.connect(self.blur_panel.outdate)
         self.files.image_wanted.connect(self.sharing.save_image)
         self.preview.needs_blur.connect(self.blur.find_missing)
 
@@ -204,8 +204,8 @@ class Window(QMainWindow):
         super().paintEvent(event)
         if not self._painted:
             self._painted = True
-            QTimer.singleShot(0, self, self.document.plugins_changed.emit)
             QTimer.singleShot(0, self, lambda: theme.draw_icons(self))
+            self.plugin_files.import_all()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

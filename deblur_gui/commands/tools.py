@@ -1,6 +1,6 @@
 """Opening the tools' dialogs, and running the papers' experiments.
 
-The larger ones are imported when opened, to keep the window's start quick.
+They are imported when opened, to keep the window's start quick.
 """
 
 from collections.abc import Callable, Iterator
@@ -20,8 +20,6 @@ from deblur_gui.actions import SEPARATOR, Action, Declared, Item, Menu, Place
 from deblur_gui.commands.files import Files
 from deblur_gui.commands.preview import Preview
 from deblur_gui.commands.restoring import Restoring
-from deblur_gui.dialogs.compare import CompareDialog
-from deblur_gui.dialogs.plugins import PluginsDialog
 from deblur_gui.document import COMPARE, Document
 from deblur_gui.jobs import Lanes
 from deblur_gui.plugin_files import PluginFiles
@@ -83,6 +81,8 @@ class Tools:
         ]
 
     def compare(self) -> None:
+        from deblur_gui.dialogs.compare import CompareDialog
+
         def start(methods: list[Settings], finders: list[Finder]) -> None:
             self._document.set_workspace(COMPARE)
             self._viewer.arrange(GRID)
@@ -123,6 +123,8 @@ class Tools:
         self._batch.raise_()
 
     def plugins(self) -> None:
+        from deblur_gui.dialogs.plugins import PluginsDialog
+
         PluginsDialog(self._parent, self._document, self._plugin_files).show()
 
     def choose_data_folder(self) -> None:

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPixmap
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout
 
 from deblur_core import DeblurError
 from deblur_core.doors.blurs import MICROSCOPES, PsfSpec
@@ -18,7 +18,7 @@ from deblur_gui.images import to_image
 from deblur_gui.menus import Menus
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.estimator import EstimatorPanel
-from deblur_gui.widgets import Choice, button, configured, heading, plain_label, row, silenced
+from deblur_gui.widgets import Choice, LazyPanel, button, configured, heading, plain_label, row, silenced
 
 AUTOMATIC, MEASURED, FILE = ("automatic",), ("measured",), ("file",)  # unlike any plugin's name
 _PREVIEW = 72
@@ -31,7 +31,7 @@ class _Thumbnail(QLabel):
         self.clicked.emit()
 
 
-class BlurPanel(QWidget):
+class BlurPanel(LazyPanel):
     def __init__(self, document: Document, tools: BlurTools, titled: bool = True) -> None:
         super().__init__(accessibleName="Blur")
         self._document, self._tools, self._titled = document, tools, titled
@@ -74,7 +74,7 @@ class BlurPanel(QWidget):
             form.unticked.connect(self._start_from_automatic)
         tools.forming.connect(self._show_psf)
         for signal in (document.case_changed, document.subject_chosen, document.plugins_changed, tools.lane.changed):
-            signal.connect(self.refresh)
+            signal.connect(self.outdate)
 
     def take_actions(self, menus: Menus) -> None:
         self.measure.setMenu(menus.popup(Place.MEASURE_BLUR))

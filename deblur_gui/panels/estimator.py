@@ -1,16 +1,16 @@
 """Choosing which estimator looks for the blur."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout
 
 from deblur_core.doors.blurs import Finder
 from deblur_core.doors.methods import REGISTRY, current_params, parameters, plugin_title
 from deblur_gui.commands.blur import BlurTools
 from deblur_gui.document import RESTORE, Document
 from deblur_gui.form import Form
-from deblur_gui.widgets import Choice, plain_label, silenced
+from deblur_gui.widgets import Choice, LazyPanel, plain_label, silenced
 
 
-class EstimatorPanel(QWidget):
+class EstimatorPanel(LazyPanel):
     def __init__(self, document: Document, tools: BlurTools) -> None:
         super().__init__()
         self._document, self._tools = document, tools
@@ -23,7 +23,7 @@ class EstimatorPanel(QWidget):
         self.form.edited.connect(self._set_parameter)
         self.form.unticked.connect(lambda _, field: field.start_from(None))
         document.plugins_changed.connect(self._drop_stale)
-        document.finder_changed.connect(self._refresh)
+        document.finder_changed.connect(self.outdate)
 
     def _choose(self) -> None:
         if self.choice.value != self._document.finder.name:
@@ -43,7 +43,7 @@ class EstimatorPanel(QWidget):
         there = any(entry.name == name for entry in REGISTRY.usable("estimator"))
         self._document.set_finder(Finder(name, current_params("estimator", name, params, True)) if there else Finder())
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         finder, entries = self._document.finder, {entry.name: entry for entry in REGISTRY.usable("estimator")}
         with silenced(self.choice):
             self.choice.clear()

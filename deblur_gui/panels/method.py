@@ -22,7 +22,7 @@ from deblur_gui.form import Form, form_layout, split
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.automatic import Automatic
 from deblur_gui.panels.stars import Stars
-from deblur_gui.widgets import Choice, configured, heading, plain_label, silenced, tip
+from deblur_gui.widgets import Choice, LazyPanel, configured, heading, plain_label, silenced, tip
 
 _OF_THE_RUN = (
     Parameter("noise_sigma", "number", None, "The noise's standard deviation, in the image's units", True, 0),
@@ -33,7 +33,7 @@ _OF_THE_RUN = (
 )
 
 
-class MethodPanel(QWidget):
+class MethodPanel(LazyPanel):
     def __init__(self, document: Document, automatic: Automatic, stars: Stars) -> None:
         super().__init__(accessibleName="Method")
         self._document, self._automatic, self._stars = document, automatic, stars
@@ -72,9 +72,8 @@ class MethodPanel(QWidget):
         # A project or an old run may bring stale names too. A bad value that has just been typed stays, to be mended.
         document.settings_changed.connect(lambda: self._drop_stale(check_values=False))
         document.plugins_changed.connect(lambda: self._drop_stale(check_values=True))
-        for signal in (document.settings_changed, document.case_changed, document.plugins_changed):
-            signal.connect(self._refresh)
-        stars.found.connect(self._refresh)
+        for signal in (document.settings_changed, document.case_changed, document.plugins_changed, stars.found):
+            signal.connect(self.outdate)
         self._awaited: list[Entry] = []
         self._import_timer = QTimer(self, interval=250)
         self._import_timer.timeout.connect(self._watch_imports)
@@ -111,6 +110,8 @@ class MethodPanel(QWidget):
 
     def _drop_stale(self, check_values: bool) -> None:
         before = self._document.settings
+        if not (before.params or before.denoiser or before.boundary):  # and no plugin need be imported
+            return
         after = current_settings(before, check_values)
         dropped = [name for name in before.params if name not in after.params]
         dropped += [name for name in ("denoiser", "boundary") if getattr(before, name) != getattr(after, name)]
@@ -118,7 +119,7 @@ class MethodPanel(QWidget):
             self._document.set_settings(after)
             self._document.told.emit(f"The method has changed, so these settings were dropped: {', '.join(dropped)}.")
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         settings = self._document.settings
         solver = self._fill(self.solver, "solver", settings.solver)
         traits = solver.plugin.traits if solver else Traits()
@@ -152,7 +153,7 @@ class MethodPanel(QWidget):
             self._document.set_settings(self._document.settings.updated(**changes))
         except DeblurError as error:
             self._document.failed.emit(error)
-            self._refresh()
+            self.refresh()
 
     def _choose_solver(self) -> None:
         name, settings = self.solver.value, self._document.settings

@@ -24,7 +24,7 @@ _MARGIN = 12
 
 
 class RestorePanel(QWidget):
-    """Sections scroll above, and the button and the curves stay below. A new control is one more `add_section`."""
+    """Sections scroll above, and the button and the curves stay below."""
 
     def __init__(
         self,
@@ -62,12 +62,12 @@ class RestorePanel(QWidget):
         self._sections = configured(QVBoxLayout(sections), spacing=18)
         self._sections.setContentsMargins(_MARGIN, _MARGIN, _MARGIN, 0)
         self._sections.addStretch()
-        self.add_section("Blur", self.about, self.doubt, candidates, self.psf_map, self.optics, self.adjust)
-        self.add_section("Sharpening", self.method, self.form, self.default, self._details)
+        self._add_section("Blur", self.about, self.doubt, candidates, self.psf_map, self.optics, self.adjust)
+        self._add_section("Sharpening", self.method, self.form, self.default, self._details)
         self._stars, self.star_form, self.star_figures = stars, Form(), StarFigures(stars)
-        self._star_section = self.add_section("Stars", self.star_form, self.star_figures)
-        self._subject_section = self.add_section("Subject", subjects)
-        self._photos = self.add_section("All photos", row(self.apply_to_all, self.save_all))
+        self._star_section = self._add_section("Stars", self.star_form, self.star_figures)
+        self._subject_section = self._add_section("Subject", subjects)
+        self._photos = self._add_section("All photos", row(self.apply_to_all, self.save_all))
         foot = column(progress, self.restore, self.stop, row(*self.curves), margin=_MARGIN, spacing=8)
         layout = configured(QVBoxLayout(self), spacing=0)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -88,10 +88,12 @@ class RestorePanel(QWidget):
             signal.connect(self._refresh)
         for signal in (document.runs_changed, document.selection_changed):
             signal.connect(self._show_notes)
-        self._refresh()
-        self._show_notes()
+        for widget in (self.doubt, self.psf_map, self.optics, self.default, self._details):
+            widget.hide()
+        for widget in (self._star_section, self._subject_section, self._photos):
+            widget.hide()
 
-    def add_section(self, title: str, *widgets: QWidget) -> QWidget:
+    def _add_section(self, title: str, *widgets: QWidget) -> QWidget:
         made = section(title, *widgets)
         self._sections.insertWidget(self._sections.count() - 1, made, 0, Qt.AlignmentFlag.AlignTop)
         return made

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from deblur_core.doors.runs import Run
@@ -37,40 +38,47 @@ def _down_to(x: Array, y: Array, floor: float) -> tuple[Array, Array]:
 
 
 class Curves(QWidget):
+    """The plots are slow to make and to draw, so neither is done until they are on show."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._wanted = document, ""
-        self.upper_plot, self.lower_plot = Plot("Error curve"), Plot("Residual curve")
-        self.traces: dict[Any, dict[Run, _Trace]] = {self.upper_plot: {}, self.lower_plot: {}}
+        self.traces: dict[Plot, dict[Run, _Trace]] = {}
         self.curve = Choice("The upper curve", width=10)
         self.against = Choice("The horizontal axis", {"Iteration": "iteration", "Seconds": "seconds"}, 6)
         self.log = configured(QCheckBox("Log"), checked=True, minimumHeight=self.against.sizeHint().height() + 2)
         self.upper_key, self.lower_key = plain_label(wrap=True, muted=True), plain_label(wrap=True, muted=True)
-        self.noise = pg.InfiniteLine(angle=0, pen=pg.mkPen("#8C8C8C", style=Qt.PenStyle.DotLine, width=1.5))
-        self.lower_plot.addItem(self.noise)
-        self.upper_plot.setXLink(self.lower_plot)  # the lower leads, since every run has a residual
-        layout = configured(QVBoxLayout(self), spacing=2)
-        layout.setContentsMargins(8, 8, 8, 4)
-        layout.addWidget(
+        self._layout = configured(QVBoxLayout(self), spacing=2)
+        self._layout.setContentsMargins(8, 8, 8, 4)
+        self._layout.addWidget(
             row(captioned("Curve", self.curve), captioned("Against", self.against), captioned("Scale", self.log))
         )
-        layout.addSpacing(6)
-        layout.addWidget(self.upper_plot, 1)
-        layout.addWidget(self.upper_key)
-        layout.addWidget(plain_label(curve_title("residual")))
-        layout.addWidget(self.lower_plot, 1)
-        layout.addWidget(self.lower_key)
-
         self.curve.activated.connect(self._choose_curve)
         for signal in (self.against.currentIndexChanged, self.log.toggled, document.replaced):
             signal.connect(self._rescale)
-        for plot in self.traces:
-            plot.scene().sigMouseClicked.connect(lambda event, plot=plot: self._pick(plot, event.scenePos()))
         for signal in (document.runs_changed, document.selection_changed, document.case_changed):
             signal.connect(lambda: self._refresh())
         document.run_advanced.connect(lambda run: self._refresh(run) if self.isVisible() else None)
-        document.workspace_changed.connect(self._rescale)
-        self._rescale()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if not self.traces:
+            self._make_plots()
+        if not event.spontaneous():
+            self._rescale()
+
+    def _make_plots(self) -> None:
+        self.upper_plot, self.lower_plot = Plot("Error curve"), Plot("Residual curve")
+        self.noise = pg.InfiniteLine(angle=0, pen=pg.mkPen("#8C8C8C", style=Qt.PenStyle.DotLine, width=1.5))
+        self.lower_plot.addItem(self.noise)
+        self.upper_plot.setXLink(self.lower_plot)  # the lower leads, since every run has a residual
+        for plot in (self.upper_plot, self.lower_plot):
+            self.traces[plot] = {}
+            plot.scene().sigMouseClicked.connect(lambda event, plot=plot: self._pick(plot, event.scenePos()))
+        self._layout.addSpacing(6)
+        title = plain_label(curve_title("residual"))
+        for widget in (self.upper_plot, self.upper_key, title, self.lower_plot, self.lower_key):
+            self._layout.addWidget(widget, int(widget in self.traces))
 
     def adopt(self, curve: str, against: str, log: bool) -> None:
         self._wanted = curve
@@ -115,7 +123,10 @@ class Curves(QWidget):
 
     def _refresh(self, only: Run | None = None) -> None:
         runs = self._document.visible_runs
-        for plot, name in ((self.upper_plot, self._offer_curves(runs)), (self.lower_plot, "residual")):
+        upper = self._offer_curves(runs)  # even while hidden, as exports and projects ask which is chosen
+        if not (self.traces and self.isVisible()):
+            return
+        for plot, name in ((self.upper_plot, upper), (self.lower_plot, "residual")):
             traces = self.traces[plot]
             plot.set_placeholder(
                 "" if any(run.result.iterations for run in runs) else "Press Restore to draw this curve."

@@ -1,5 +1,7 @@
 """Brightness along a line, for the input, the truth and every visible run."""
 
+from functools import cached_property
+
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -18,17 +20,20 @@ class Profile(QWidget):
     def __init__(self, document: Document, viewer: Viewer, picker: Picker) -> None:
         super().__init__(visible=False)
         self._document, self._viewer, self._picker = document, viewer, picker
-        self.plot = Plot("Line profile")
         self.line: pg.LineSegmentROI | None = None
-        layout = configured(QVBoxLayout(self), spacing=2)
+        self._layout = layout = configured(QVBoxLayout(self), spacing=2)
         layout.setContentsMargins(4, 0, 4, 4)
         layout.addWidget(row(plain_label("Line profile"), None, button("Close", self.end)))
-        layout.addWidget(self.plot, 1)
         layout.addWidget(plain_label("Dotted: input. Dashed: truth.", muted=True))
         viewer.refreshed.connect(self._refresh)
         for signal in (document.replaced, document.cropped, document.turned):
             signal.connect(self._start_afresh)
         document.workspace_changed.connect(lambda: self.line and self.line.setVisible(document.workspace == COMPARE))
+
+    @cached_property
+    def plot(self) -> Plot:
+        self._layout.insertWidget(1, plot := Plot("Line profile"), 1)
+        return plot
 
     def _start_afresh(self) -> None:
         """A signal is only a grey band as a picture, so its profile opens at once."""

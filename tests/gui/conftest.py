@@ -20,7 +20,7 @@ def open_window(qtbot, tmp_path, monkeypatch, registry):
             window.document.set_workspace(workspace)
         window.show()
         window.activateWindow()
-        qtbot.waitUntil(lambda: window.method_panel.solver.count() > 0)
+        qtbot.waitSignal(window.document.plugins_changed, timeout=60_000).wait()
         drivers.append(Driver(window, qtbot, monkeypatch))
         return drivers[-1]
 
