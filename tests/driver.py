@@ -67,6 +67,11 @@ class Driver:
         box.setCurrentIndex(index)
         box.activated.emit(index)
 
+    def adjust(self):
+        """The blur's controls in the Restore workspace, unfolded."""
+        self.window.restore_panel.adjust.toggle.setChecked(True)
+        return self.window.restore_panel.blur
+
     def type_into(self, editor, text):
         editor.selectAll()
         self.qtbot.keyClicks(editor, text)

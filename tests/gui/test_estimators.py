@@ -85,7 +85,8 @@ def guess(registry, tmp_path):
 
 
 def test_one_estimator_is_chosen_and_given_parameters(guess, plain):
-    estimator = plain.window.restore_panel.blur.estimator
+    plain.click(plain.adjust().estimator_fold.toggle)
+    estimator = plain.adjust().estimator
     plain.choose(estimator.choice, "guess")
     plain.type_into(estimator.form.fields["sigma"].editor, "1.4")
     plain.settle()

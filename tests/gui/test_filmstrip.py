@@ -20,7 +20,7 @@ def strip(plain, tmp_path):
     mime.setUrls([QUrl.fromLocalFile(tmp_path / f"{name}.png") for name in "abc"])
     plain.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, mime, LEFT, Qt.KeyboardModifier.NoModifier))
     plain.settle()
-    plain.choose(plain.window.restore_panel.blur.model, "Gaussian")
+    plain.choose(plain.adjust().model, "Gaussian")
     plain.settle()
     return plain
 

@@ -12,6 +12,7 @@ from deblur_core.estimate.optics import MICROSCOPES
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project import glance
 from deblur_core.project.subjects import Subject
+from deblur_core.run.settings import Settings
 from deblur_gui import jobs
 from deblur_gui.dialogs.optics import OpticsDialog
 from deblur_gui.dialogs.plugins import PluginsDialog
@@ -180,7 +181,7 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monk
             app.canvas.dragged.emit(start, point, point is path[-1])
 
     def move_the_blur():
-        panel = app.window.restore_panel.blur
+        panel = app.adjust() if app.document.workspace == "Restore" else app.window.blur_panel
         if "sigma" not in panel.form.fields:
             app.choose(panel.model, "gaussian")
         panel.form.fields["sigma"].slider.setValue(choose.randrange(10, 30))
@@ -189,7 +190,11 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monk
         app.document.set_blur(app.document.blurred.with_spec(PsfSpec.parse("zoom:length=4,nodes=2")))
 
     def switch_method():
-        app.choose(app.window.method_panel.solver, choose.choice(["cgls", "tv", "mrnsd-like", "lsmr", "auto"]))
+        solver = choose.choice(["cgls", "tv", "mrnsd-like", "lsmr", "auto"])
+        if app.document.workspace == "Compare":
+            app.choose(app.window.method_panel.solver, solver)
+        else:
+            app.document.set_settings(Settings(solver=solver))
         app.document.set_settings(app.document.settings.updated(stop=choose.choice(["auto", "none"])))
 
     app.window.files.ask = False
