@@ -1,10 +1,12 @@
 """How a project was being looked at: noted when it is saved, and brought back when it is opened."""
 
+from dataclasses import asdict
+
 from PySide6.QtCore import QRectF
 
-from deblur_core.doors.files import Viewpoint
+from deblur_core.doors.files import Picture, Viewpoint
 from deblur_core.doors.runs import Run
-from deblur_core.doors.showing import Cut
+from deblur_core.doors.showing import SIDES, Cut
 from deblur_gui.document import COMPARE, Document
 from deblur_gui.views.curves import Curves
 from deblur_gui.views.viewer import Viewer
@@ -21,7 +23,8 @@ def viewpoint(document: Document, viewer: Viewer, curves: Curves) -> Viewpoint:
         else None,
         left=document.runs.index(left) if isinstance(left, Run) else left or "",
         plane=document.plane,
-        area=None if canvas.fitted or document.cut.side != "XY" else (area.x(), area.y(), area.width(), area.height()),
+        **asdict(document.cut),
+        area=None if canvas.fitted else (area.x(), area.y(), area.width(), area.height()),
         wipe=canvas.wipe_share,
         levels=viewer.levels.look.levels,
         stretch=viewer.levels.stretch.value,
@@ -43,11 +46,22 @@ def look_from(view: Viewpoint | None, document: Document, viewer: Viewer, curves
     document.select(runs.get(view.selected))
     viewer.left.choose(runs.get(view.left, view.left))
     viewer.view.choose(view.form)
-    if viewer.view.value != "image":
-        document.set_cut(Cut())
+    document.set_cut(_cut(view, document.case.picture, document.cut) if viewer.view.value == "image" else Cut())
     viewer.levels.adopt(view.levels, view.stretch, view.colours)
     viewer.arrange(view.arrangement)
-    if view.area and min(view.area[2:]) > 0:
-        viewer.canvas.look_at(QRectF(*view.area))
-    viewer.canvas.place_wipe(view.wipe)
     curves.adopt(view.curve, view.against, view.log)
+
+    def frame() -> None:
+        if view.area and min(view.area[2:]) > 0:
+            viewer.canvas.look_at(QRectF(*view.area))
+        viewer.canvas.place_wipe(view.wipe)
+
+    viewer.when_drawn(frame)
+
+
+def _cut(view: Viewpoint, picture: Picture, usual: Cut) -> Cut:
+    """As much of the saved one as this picture allows."""
+    in_depth = "Z" in picture.axes
+    side = next((side for side in SIDES if side == view.side and in_depth), "XY")
+    at = min(max(view.at, 0), picture.pixels.shape[0 if side == "XZ" else 1] - 1) if side != "XY" else 0
+    return Cut(side, at, view.projected and in_depth, usual.composite and view.composite is not False)

@@ -71,6 +71,7 @@ class Viewer(QWidget):
         self._flipped = self._outdated = False
         self._picture: Picture | None = None
         self._glance: Glance | None = None
+        self._when_drawn: Callable[[], object] | None = None
         self._in_compare: tuple[str, str] = (WIPE, "image")
         self.canvas, self.levels, self.timeline = Canvas(), LevelsBar(), Timeline(document)
         self.planes = Planes(document)
@@ -239,10 +240,18 @@ class Viewer(QWidget):
         chosen = [found for source in self.all_sources() if (found := self.subject(source))]
         return partial(_pictures, self.view.value, chosen, self._document.plane, self.slicer(), self.levels.look)
 
+    def when_drawn(self, then: Callable[[], object]) -> None:
+        """A side view or a projection is made in the background, and is fitted to the canvas when it arrives."""
+        self._when_drawn = then
+        self._catch_up()
+
     def _catch_up(self) -> None:
         if self._outdated and not self._lane.busy:
             self._outdated = False
             self.refresh()
+        if not self._lane.busy and (then := self._when_drawn):
+            self._when_drawn = None
+            then()
 
     def _flip(self, held: bool) -> None:
         if held != self._flipped:
@@ -253,6 +262,7 @@ class Viewer(QWidget):
         self._document.select(self.right.value) if isinstance(self.right.value, Run) else self.refresh()
 
     def _start_afresh(self) -> None:
+        self._when_drawn = None
         self._lane.abandon()
         self.canvas.show_pictures([], Look(), False)
         self._picture, self._glance, self._in_compare = None, None, (WIPE, "image")

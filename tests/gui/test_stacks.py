@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import tifffile
+from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QApplication, QFileDialog
 from scipy.ndimage import gaussian_filter
 
@@ -144,3 +145,18 @@ def test_the_open_dialog_lists_telescopes_and_microscopes_formats(app, monkeypat
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *arguments: (asked.extend(arguments[3].split()), ""))
     app.do("Open")
     assert {"*.xisf", "*.czi", "*.nd2", "*.lif"} <= set(asked)
+
+
+def test_a_project_reopens_with_its_side_view_projection_and_zoom_and_without_the_composite(cells, tmp_path):
+    cells.tick(cells.planes.composite)
+    cells.click(cells.planes.sides["YZ"])
+    cells.tick(cells.planes.projection)
+    cells.canvas.look_at(QRectF(4, 6, 8, 8))
+    cut, area, seen = cells.document.cut, cells.canvas.area, shown(cells)
+    cells.pick_file(tmp_path / "cells.deblur")
+    cells.do("Save project")
+    cells.show_problem()
+    cells.open(tmp_path / "cells.deblur")
+    np.testing.assert_array_equal(shown(cells), seen)
+    assert (cells.document.cut, cells.planes.sides["YZ"].isChecked()) == (cut, True)
+    assert cells.canvas.area.center().toTuple() == pytest.approx(area.center().toTuple())

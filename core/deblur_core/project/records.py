@@ -22,6 +22,7 @@ class Viewpoint(BaseModel):
 
     Attributes:
         selected, left: A run's number; for `left` also "Input" or "Truth".
+        side, at, projected, composite: How a stack is cut. `composite` is None in older projects.
         area: The left, top, width and height on show, in the picture's pixels; None for all of it.
         wipe: Where the dividing line stands, as a share of the view's width.
     """
@@ -34,6 +35,10 @@ class Viewpoint(BaseModel):
     selected: int | None = None
     left: int | str = ""
     plane: int = 0
+    side: str = "XY"
+    at: int = 0
+    projected: bool = False
+    composite: bool | None = None
     area: tuple[float, float, float, float] | None = None
     wipe: float = 0.5
     levels: tuple[float, float] | None = None
