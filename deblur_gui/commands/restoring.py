@@ -18,6 +18,7 @@ from deblur_core.doors.runs import (
     Settings,
     Subject,
     Task,
+    bookmark_for,
     cancelled,
     checkpoint,
     continued,
@@ -34,6 +35,10 @@ from deblur_gui.jobs import Job, Lane
 
 _HUNG_SECONDS = 1.5
 _RESUMABLE_BYTES = 16 * 2**20  # of results, besides the last; a waiting solver holds some thirty times its result
+_STARTS_AGAIN = (
+    "This run starts again from its first step, and then goes further. "
+    "Only recent runs made in Compare that fit in memory keep their place; a project keeps none."
+)
 
 
 class Restoring(QObject):
@@ -92,14 +97,26 @@ class Restoring(QObject):
         run = self._document.selected
         return "no run is selected" if run is None else self._exhausted.get(run) or obstacle(run)
 
+    def about_continuing(self) -> str:
+        if (run := self._document.selected) is None or self.obstacle():
+            return f"It cannot go on: {self.obstacle()}."
+        return "Run on from where it stopped." if self._waiting(run) else _STARTS_AGAIN
+
+    def _waiting(self, run: Run) -> Bookmark | None:
+        case, bookmark = self._bookmarks.get(run, (None, None))
+        return bookmark if case is run.case else None
+
     def go_on(self) -> None:
-        """Continue the selected run. If its solver is no longer waiting, as in a saved project, it is replayed."""
+        """Continue the selected run. If its solver is no longer waiting, it is replayed."""
         if (run := self._document.selected) and run.result.iterations and not self.lane.busy:
-            done = len(run.result.history["residual"])
-            task = Task(run.case, continued(run, done + max(20, done)))
+            done, waiting = len(run.result.history["residual"]), self._waiting(run)
+            furthest = max(done, waiting.furthest if waiting else 0)
+            task = Task(run.case, continued(run, furthest + max(20, furthest)))
             self._continuing = run, replace(run)
-            case, bookmark = self._bookmarks.pop(run, (None, None))
-            self._start(lambda: [(task, run)], resume_after=done, waiting=bookmark if case is run.case else None)
+            self._bookmarks.pop(run, None)
+            self._start(lambda: [(task, run)], resume_after=done, waiting=waiting)
+            if not waiting:
+                self._tell([_STARTS_AGAIN])
 
     def keep_iterate(self) -> None:
         run, iteration = self._document.selected, self._document.iteration
@@ -165,7 +182,7 @@ class Restoring(QObject):
                         job.post(partial(self._adopt_estimate, task.case, estimate, finder.source))
                     task = replace(task, case=finder.applied(task.case, estimate), notes=(estimate.message,))
                 job.post(partial(self._begin, run, task.case))
-                bookmark = waiting or Bookmark()
+                bookmark = waiting or (Bookmark() if draft else bookmark_for(task.settings))
                 try:
                     with marking(bookmark):
                         made = execute(task, partial(on_step, job, run))
@@ -176,7 +193,7 @@ class Restoring(QObject):
                         return  # the parts not yet replayed would go back to the input
                     if made.result.iterations > resume_after:
                         job.post(partial(self._adopt, run, made))
-                        if bookmark.place and not (draft or piecemeal):
+                        if bookmark.places and not draft:
                             job.post(partial(self._keep_waiting, run, bookmark))
                     elif made.case.is_best_left:
                         job.post(partial(self._tell, [f"{made.name}: {note}" for note in made.result.notes]))
@@ -193,7 +210,7 @@ class Restoring(QObject):
         """Deleted runs and the oldest ones give up their solvers."""
         held = 0
         for age, run in enumerate(reversed(list(self._bookmarks))):
-            held += run.result.image.nbytes * bool(age)
+            held += self._bookmarks[run][1].nbytes * bool(age)
             if held > _RESUMABLE_BYTES or run not in self._document.runs:
                 del self._bookmarks[run]
 

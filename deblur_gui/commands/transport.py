@@ -53,7 +53,7 @@ class Transport(QObject):
                     restoring.go_on,
                     name="continue",
                     enabled=lambda: self.idle() and not restoring.obstacle(),
-                    tooltip=self._about_continuing,
+                    tooltip=restoring.about_continuing,
                 ),
             ],
             Place.KEYBOARD: [Action("Cancel", self._escape, "Esc")],
@@ -68,10 +68,6 @@ class Transport(QObject):
 
     def _restoring_now(self) -> bool:
         return self._restoring.lane.busy or self._live.busy
-
-    def _about_continuing(self) -> str:
-        obstacle = self._restoring.obstacle()
-        return f"It cannot go on: {obstacle}." if obstacle else "Run on past the stop."
 
     def restore(self) -> None:
         self._picker.cancel()

@@ -109,3 +109,46 @@ def test_continue_makes_no_step_twice_and_gives_what_a_replay_would(app, registr
     for name in ("residual", "relative_change", "relative_error"):
         np.testing.assert_array_equal(run.result.history[name], replayed.history[name])
     assert (np.diff(run.result.history["seconds"]) > 0).all()
+
+
+def stack_of(app, count):
+    case = app.document.case
+    planes = [case.picture.pixels * (number + 1) for number in range(count)]
+    app.window.files.show_case(Case(from_array(np.stack(planes)), case.psf), "Stack")
+
+
+def test_each_plane_of_a_stack_goes_on_from_its_own_place(app, registry, tmp_path, monkeypatch):
+    monkeypatch.setattr(np, "steps_made", made := [], raising=False)
+    stack_of(app, 3)
+    run = run_of_a_plugin(app, registry, tmp_path / "mine.py", "while not np.steps_made.append(1):")
+    assert "from where it stopped" in app.window.viewer.timeline.more.toolTip()
+    app.do("Continue past the stop")
+    assert (len(made), "starts again" in app.window.banner.label.text()) == (3 * 25, False)
+    np.testing.assert_array_equal(run.result.image, execute(Task(run.case, run.asked)).result.image)
+
+
+def test_the_patches_of_a_blur_that_varies_go_on_from_their_places(app):
+    app.show_problem("zoom:length=4,nodes=2", size=72)
+    app.document.set_settings(app.document.settings.updated(solver="tv", stop="none", max_iterations=2))
+    run = app.restore()
+    assert "from where it stopped" in app.window.viewer.timeline.more.toolTip()
+    app.do("Continue past the stop")
+    assert (run.result.iterations, "4 tiles" in " ".join(run.result.notes)) == (22, True)
+    np.testing.assert_array_equal(run.result.image, execute(Task(run.case, run.asked)).result.image)
+
+
+def test_a_run_beyond_the_memory_budget_or_from_a_project_says_that_it_starts_again(app, tmp_path):
+    more, settings = app.window.viewer.timeline.more, {"solver": "cgls", "stop": "none", "max_iterations": 2}
+    stack_of(app, 2)
+    app.document.set_settings(app.document.settings.updated(**settings, memory_mb=1))
+    app.restore()
+    assert "starts again" in more.toolTip()
+    app.document.set_settings(app.document.settings.updated(memory_mb=None))
+    app.restore()
+    assert "starts again" not in more.toolTip()
+    app.pick_file(tmp_path / "work.deblur")
+    app.do("Save project")
+    app.open(tmp_path / "work.deblur")
+    app.click(more)
+    app.settle()
+    assert ("starts again" in app.window.banner.label.text(), app.document.selected.result.iterations) == (True, 22)

@@ -9,7 +9,7 @@ from deblur_core.project.glance import Glance, first_views, glance, step_for, te
 from deblur_core.project.marking import Mark, boxed, drawn, erased, outlines, painted, same_blurs, with_estimates
 from deblur_core.project.preview import as_for_the_whole, preview_region
 from deblur_core.project.recipes import as_command, as_python
-from deblur_core.project.revising import continued, obstacle, rescored, rewound
+from deblur_core.project.revising import bookmark_for, continued, obstacle, rescored, rewound
 from deblur_core.project.snapshots import Snapshots
 from deblur_core.project.subjects import Subject, read_subject
 from deblur_core.run.bookmark import Bookmark, marking
@@ -36,6 +36,7 @@ __all__ = [
     "as_python",
     "automatic_psf_value",
     "automatic_values",
+    "bookmark_for",
     "boxed",
     "cancelled",
     "checkpoint",

@@ -8,18 +8,34 @@ import numpy as np
 from deblur_core import metrics
 from deblur_core.control import checkpoint
 from deblur_core.numerics.arrays import Array
-from deblur_core.plugin.registry import REGISTRY, Kind
+from deblur_core.plugin.contract import Traits
+from deblur_core.plugin.registry import Kind
 from deblur_core.project.case import UNFINISHED, Case, Run, score
+from deblur_core.project.naming import usable_entry
+from deblur_core.run.bookmark import Bookmark
 from deblur_core.run.settings import Settings
 from deblur_core.run.stopping import CANCELLED, LIMIT
+from deblur_core.run.tiles import DEFAULT_MEMORY_MB
 
 _BY_HAND = "chosen by hand"
 _NOT_THE_SOLVERS = (CANCELLED, LIMIT, UNFINISHED, _BY_HAND, "running", "failed", "discrepancy")
 
 
 def continued(run: Run, iterations: int) -> Settings:
-    """Settings that repeat a run exactly, whatever its rule says, for this many iterations."""
-    return run.result.settings.updated(stop="none", max_iterations=iterations)
+    """Settings that repeat a run exactly, whatever its rule says, for this many iterations.
+
+    Each plane or subject chose its own automatic values, and the result records only the first one's.
+    """
+    case = run.case
+    in_parts = len(case.subjects) > 1 or case.picture.stack is not None or case.channel_psfs is not None
+    return (run.asked if in_parts else run.result.settings).updated(stop="none", max_iterations=iterations)
+
+
+def bookmark_for(settings: Settings) -> Bookmark:
+    """One whose waiting solvers together stay within the run's memory budget."""
+    entry = usable_entry("solver", settings.solver)
+    arrays = (entry.plugin.traits if entry else Traits()).working_arrays
+    return Bookmark((settings.memory_mb or DEFAULT_MEMORY_MB) * 2**20 // arrays)
 
 
 def obstacle(run: Run) -> str:
@@ -27,7 +43,7 @@ def obstacle(run: Run) -> str:
     result = run.result
     plugins: dict[Kind, str | None] = {"solver": result.settings.solver, "denoiser": result.settings.denoiser}
     for kind, name in plugins.items():
-        if name and not any(entry.name == name for entry in REGISTRY.usable(kind)):
+        if name and not usable_entry(kind, name):
             return f"the {kind} {name!r} is missing, broken or switched off"
     if not result.iterations:
         return "it has not begun"

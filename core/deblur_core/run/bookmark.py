@@ -1,4 +1,4 @@
-"""Keeping a finished run's solver alive, so that it can go on from where it stopped."""
+"""Keeping a finished run's solvers alive, so that it can go on from where it stopped."""
 
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
@@ -21,21 +21,40 @@ class Place:
 class Bookmark:
     """Restore within `marking(bookmark)`, and again within it with a later stop: no iteration is made twice.
 
-    The second restoration must be of the same problem. Only a watched run (one with `on_step`) that is a single
-    loop keeps its place. One made of tiles or planes, or cut off within a step, starts afresh.
+    The second restoration must be of the same problem. Only a watched run (one with `on_step`) keeps its places:
+    one for each of its loops, such as a stack's planes. A loop that was cut off within a step starts afresh.
+
+    Args:
+        room: The bytes that the iterates of several loops may fill. A run that needs more keeps no place at all.
+
+    Attributes:
+        places: By the number of the loop.
     """
 
-    def __init__(self) -> None:
-        self.place: Place | None = None
-        self._loops = 0
+    def __init__(self, room: int = 0) -> None:
+        self.places: dict[int, Place] = {}
+        self._room, self._loop, self._full = room, -1, False
+
+    @property
+    def nbytes(self) -> int:
+        return sum(place.image.nbytes for place in self.places.values())
+
+    @property
+    def furthest(self) -> int:
+        """The most iterations that any of the loops has made."""
+        return max((len(place.curves["seconds"]) for place in self.places.values()), default=0)
 
     def take(self) -> Place | None:
-        place, self.place = self.place, None
-        self._loops += 1
-        return place if self._loops == 1 else None
+        """A loop begins. If it is a new one, it is expected to need as much room as the one before."""
+        self._loop += 1
+        place, before = self.places.pop(self._loop, None), self.places.get(self._loop - 1)
+        if before and not place and self.nbytes + before.image.nbytes > self._room:
+            self.places, self._full = {}, True
+        return place
 
     def leave(self, place: Place) -> None:
-        self.place = place if self._loops == 1 else None
+        if not self._full:
+            self.places[self._loop] = place
 
 
 _current: ContextVar[Bookmark | None] = ContextVar("bookmark", default=None)
@@ -43,7 +62,7 @@ _current: ContextVar[Bookmark | None] = ContextVar("bookmark", default=None)
 
 @contextmanager
 def marking(bookmark: Bookmark) -> Iterator[None]:
-    bookmark._loops = 0
+    bookmark._loop = -1
     token = _current.set(bookmark)
     try:
         yield
