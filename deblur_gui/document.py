@@ -9,7 +9,7 @@ from weakref import WeakSet
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from deblur_core.doors.blurs import Estimate, Finder, may_be_a_volume
+from deblur_core.doors.blurs import Estimate, Finder, is_grid, may_be_a_volume
 from deblur_core.doors.files import Picture, Point, Project
 from deblur_core.doors.runs import Case, Run, Settings, Snapshots, Subject, same_blurs, with_estimates
 from deblur_core.doors.showing import Array, Cut, blur_in_words, most_informative_plane, optics_in_words
@@ -49,6 +49,7 @@ class Document(QObject):
     plane_changed = Signal()  # or the cut
     turned = Signal()  # to another side of a stack, where places on the screen mean something else
     plugins_changed = Signal()
+    refusals_changed = Signal()
     undo_changed = Signal()  # the stack's own signal also fires while it is being destroyed
     told = Signal(str)
     failed = Signal(object)
@@ -75,6 +76,7 @@ class Document(QObject):
         self._last_mark = object()
         self.sweeps: list[list[Point]] = []
         self.finder = Finder()
+        self._refusals: dict[str, str] = {}
         self.workspace = RESTORE
         self.snapshots = Snapshots()
         self.undo = QUndoStack(self, undoLimit=50)
@@ -226,6 +228,20 @@ class Document(QObject):
         if case.channel_psfs is not None:
             words += ". Each channel has its own PSF."
         return words if self.subject_index is None else f"Subject {self.subject_index + 1}. {words}"
+
+    @property
+    def blur_varies(self) -> bool:
+        return self.case is not None and any(map(is_grid, self.case.psfs))
+
+    def refusal(self, solver: str) -> str:
+        """Why it cannot take this blur, if it has been found not to."""
+        return self._refusals.get(solver, "") if self.blur_varies else ""
+
+    def note_refusal(self, solver: str, reason: str) -> None:
+        """Of any blur that varies."""
+        if reason != self._refusals.get(solver, ""):
+            self._refusals[solver] = reason
+            self.refusals_changed.emit()
 
     def set_finder(self, finder: Finder) -> None:
         self.finder = finder

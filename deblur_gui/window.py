@@ -25,6 +25,7 @@ from deblur_gui.commands.restoring import Restoring
 from deblur_gui.commands.scoring import Scoring
 from deblur_gui.commands.sharing import Sharing, local_files
 from deblur_gui.commands.subjects import Subjects
+from deblur_gui.commands.suitability import Suitability
 from deblur_gui.commands.tools import Tools
 from deblur_gui.commands.transport import Transport
 from deblur_gui.commands.viewing import Viewing
@@ -88,6 +89,7 @@ class Window(QMainWindow):
         self.files = files = Files(self, document, preferences, lanes.add(), lanes.add())
         self.restoring = restoring = Restoring(document, lanes.add())
         self.scoring = Scoring(document, lanes.add())
+        self.suitability = Suitability(document, lanes.add(report_errors=False))
         self.automatic = Automatic(document, lanes.add(report_errors=False))
         self.stars = Stars(document, viewer, lanes.add(report_errors=False), lanes.add(report_errors=False))
         self.blur = BlurTools(self, document, picker, files, lanes.add())

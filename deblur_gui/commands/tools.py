@@ -84,7 +84,6 @@ class Tools:
         from deblur_gui.dialogs.compare import CompareDialog
 
         def start(methods: list[Settings], finders: list[Finder]) -> None:
-            self._document.set_workspace(COMPARE)
             self._viewer.arrange(GRID)
             if finders:
                 self._restoring.compare_estimators(finders, methods or [self._document.settings])
@@ -92,7 +91,8 @@ class Tools:
                 self._restoring.compare(methods)
 
         if case := self._document.case:
-            CompareDialog(self._parent, case, self._document.settings, self._document.finder, start).open()
+            self._document.set_workspace(COMPARE)
+            CompareDialog(self._parent, self._document, case, start).open()
 
     def sweep(self) -> None:
         from deblur_gui.dialogs.sweep import SweepDialog

@@ -7,6 +7,7 @@ from deblur_core.doors.methods import PRESETS
 from deblur_core.doors.runs import Case, Settings
 from deblur_gui.dialogs.method_list import EstimatorList, MethodList
 from deblur_gui.dialogs.prompts import ok_and_cancel
+from deblur_gui.document import Document
 from deblur_gui.widgets import Choice, captioned, configured, plain_label
 
 
@@ -14,16 +15,15 @@ class CompareDialog(QDialog):
     def __init__(
         self,
         parent: QWidget,
+        document: Document,
         case: Case,
-        shared: Settings,
-        finder: Finder,
         compare: Callable[[list[Settings], list[Finder]], object],
     ) -> None:
         super().__init__(parent)
         configured(self, windowTitle="Compare methods")
         self.resize(820, 660)
-        self.preset, self.methods = Choice("Preset", dict(PRESETS)), MethodList(case, shared)
-        self.estimators = EstimatorList(finder)
+        self.preset, self.methods = Choice("Preset", dict(PRESETS)), MethodList(document, case)
+        self.estimators = EstimatorList(document.finder)
         self.estimators.setVisible(case.axes == 2)
         self._buttons = ok_and_cancel(self, "Compare")
         layout = QVBoxLayout(self)

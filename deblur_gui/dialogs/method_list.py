@@ -10,17 +10,26 @@ from deblur_core.doors.blurs import Finder
 from deblur_core.doors.methods import REGISTRY, method_settings, plugin_title
 from deblur_core.doors.runs import Case, Settings
 from deblur_gui.delegates import TickDelegate
+from deblur_gui.document import Document
 from deblur_gui.widgets import configured, tip
+
+
+def _grey_out(row: QTreeWidgetItem, reason: str) -> None:
+    row.setCheckState(0, Qt.CheckState.Unchecked)
+    row.setDisabled(True)
+    row.setText(1, reason)
+    for column in (0, 1):
+        row.setToolTip(column, tip(reason))
 
 
 class MethodList(QTreeWidget):
     """A solver's own row stands for its default denoiser, and the rows under it for the others."""
 
-    def __init__(self, case: Case, shared: Settings) -> None:
+    def __init__(self, document: Document, case: Case) -> None:
         super().__init__()
         configured(self, columnCount=2, headerHidden=True, accessibleName="Methods")
         self.setItemDelegate(TickDelegate(self))
-        self._case, self._shared = case, shared
+        self._document, self._case, self._shared = document, case, document.settings
         self.rows: dict[str, QTreeWidgetItem] = {}
         bold = self.font()
         bold.setBold(True)
@@ -42,16 +51,23 @@ class MethodList(QTreeWidget):
                             row, name, f"with {plugin_title(other)}", other.plugin.traits.use or other.description
                         )
         self.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0" * 40))
+        document.refusals_changed.connect(self._grey_out_refusals)
+        self._grey_out_refusals()
+
+    def _grey_out_refusals(self) -> None:
+        for name, row in self.rows.items():
+            if reason := self._document.refusal(name.partition("+")[0]):
+                _grey_out(row, reason)
 
     def _add(self, parent: QTreeWidgetItem, name: str, text: str, use: str) -> QTreeWidgetItem:
         self.rows[name] = row = QTreeWidgetItem(parent, [text, use])
         row.setCheckState(0, Qt.CheckState.Unchecked)
+        for column in (0, 1):
+            row.setToolTip(column, tip(use))
         try:
             method_settings(name, self._shared, self._case)
         except DeblurError as error:
-            row.setDisabled(True)
-            row.setText(1, str(error))
-        row.setToolTip(1, tip(row.text(1)))
+            _grey_out(row, str(error))
         return row
 
     def tick(self, names: Collection[str]) -> None:

@@ -73,7 +73,7 @@ class SweepDialog(QDialog):
         self.several = configured(
             QCheckBox("Several methods"), toolTip=tip("For the PSF's numbers, the noise and the iterations.")
         )
-        self.methods = MethodList(case, document.settings)
+        self.methods = MethodList(document, case)
         self.methods.setColumnHidden(1, True)
         self.methods.setMaximumWidth(260)
         self.methods.tick([document.settings.solver])

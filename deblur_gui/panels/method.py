@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QTimer
@@ -15,6 +16,7 @@ from deblur_core.doors.methods import (
     parameters,
     plugin_title,
     refusal,
+    varying_boundaries,
 )
 from deblur_core.doors.runs import STOPS
 from deblur_gui.document import Document
@@ -46,6 +48,7 @@ class MethodPanel(LazyPanel):
             toolTip=tip("The PSF's row and column that stay in place, from 0."),
         )
         self.use = plain_label(wrap=True, muted=True)
+        self.refused = configured(plain_label(wrap=True), objectName="warning")
         self.form, self.denoiser_form, self.more, self.options = forms = Form(), Form(), Form(), Form()
         for form in forms:
             automatic.serve(form)
@@ -58,7 +61,15 @@ class MethodPanel(LazyPanel):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(heading("Method"))
-        for widget in (self.solver, self.use, self.form, self._denoiser_row, self.denoiser_form, self.advanced):
+        for widget in (
+            self.solver,
+            self.use,
+            self.refused,
+            self.form,
+            self._denoiser_row,
+            self.denoiser_form,
+            self.advanced,
+        ):
             layout.addWidget(widget)
 
         self.solver.activated.connect(self._choose_solver)
@@ -72,7 +83,13 @@ class MethodPanel(LazyPanel):
         # A project or an old run may bring stale names too. A bad value that has just been typed stays, to be mended.
         document.settings_changed.connect(lambda: self._drop_stale(check_values=False))
         document.plugins_changed.connect(lambda: self._drop_stale(check_values=True))
-        for signal in (document.settings_changed, document.case_changed, document.plugins_changed, stars.found):
+        for signal in (
+            document.settings_changed,
+            document.case_changed,
+            document.plugins_changed,
+            document.refusals_changed,
+            stars.found,
+        ):
             signal.connect(self.outdate)
         self._awaited: list[Entry] = []
         self._import_timer = QTimer(self, interval=250)
@@ -97,6 +114,7 @@ class MethodPanel(LazyPanel):
                     box.add(family, None, heading=True)
                 for entry in entries:
                     reason = refusal(f"{kind} {entry.name!r}", entry.plugin.traits, axes)
+                    reason = reason or (self._document.refusal(entry.name) if kind == "solver" else "")
                     box.add(
                         plugin_title(entry),
                         entry.name,
@@ -126,6 +144,8 @@ class MethodPanel(LazyPanel):
         self.use.setText(
             traits.use or solver.description if solver else "Its plugin is missing, broken or switched off."
         )
+        reason = self._document.refusal(settings.solver)
+        configured(self.refused, text=reason, visible=bool(reason))
         basic, more = split(parameters(solver.plugin), traits.basic) if solver else ([], [])
         if not self._stars.matter:
             basic, for_stars = self._stars.sort(basic)
@@ -137,16 +157,22 @@ class MethodPanel(LazyPanel):
         )
         self._denoiser_row.setVisible(traits.denoiser is not None)
         self.denoiser_form.show_values(parameters(denoiser.plugin) if denoiser else (), settings.params, DENOISER)
+        self._fill_boundaries(traits, varying=solver is not None and self._document.blur_varies)
+        self.center.setText(", ".join(map(str, settings.psf_center or ())))
+        self.options.show_values(_OF_THE_RUN, dict(settings))
+        self._automatic.show_used()
+
+    def _fill_boundaries(self, traits: Traits, varying: bool) -> None:
+        settings = self._document.settings
+        traits = replace(traits, boundaries=varying_boundaries(settings.solver)) if varying else traits
+        label = f"solver {settings.solver!r}" + ", with a blur that varies," * varying
         with silenced(self.boundary):
             self.boundary.clear()
             self.boundary.add(f"Auto ({traits.boundaries[0]})", None)
             for name in BOUNDARIES:
-                reason = refusal(f"solver {settings.solver!r}", traits, traits.dimensions[0], name)
+                reason = refusal(label, traits, traits.dimensions[0], name)
                 self.boundary.add(name.capitalize(), name, reason, not reason)
         self.boundary.choose(settings.boundary)
-        self.center.setText(", ".join(map(str, settings.psf_center or ())))
-        self.options.show_values(_OF_THE_RUN, dict(settings))
-        self._automatic.show_used()
 
     def _change(self, **changes: Any) -> None:
         try:

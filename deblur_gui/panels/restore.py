@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
-from deblur_core.doors.blurs import MICROSCOPES, is_grid
+from deblur_core.doors.blurs import MICROSCOPES
 from deblur_core.doors.methods import DEFAULT_SOLVER, parameters, plugin_title, usable_entry
 from deblur_core.doors.runs import Settings
 from deblur_gui.commands.album import Album
@@ -147,7 +147,7 @@ class RestorePanel(QWidget):
             widget.setVisible(unusual)
         self._star_section.setVisible(self._stars.matter)
         case = document.case
-        self.psf_map.setVisible(case is not None and any(map(is_grid, case.psfs)))
+        self.psf_map.setVisible(document.blur_varies)
         self.optics.setVisible(document.in_depth or bool(case and case.spec and case.spec.model in MICROSCOPES))
         is_photo = case is not None and case.axes == 2 and case.picture.stack is None and not self._stars.present
         self._subject_section.setVisible(is_photo or document.subject is not None)

@@ -8,10 +8,12 @@ from deblur_core import VaryingBlur, make_psf
 from deblur_core.blur.grid import middle_psf
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.project import finding, glance
+from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.dialogs.degrade import DegradeDialog
 from deblur_gui.dialogs.psf import PsfDialog
 from deblur_gui.images import to_array
-from helpers import scene
+from driver import is_enabled
+from helpers import SOLVERS, scene
 
 
 def degrade(app, model, length=None):
@@ -103,7 +105,23 @@ def test_apply_to_all_fits_the_model_to_each_photo(plain, tmp_path):
         Image.fromarray(np.uint8(255 * scene(64)[part])).save(path)
     plain.window.album.receive(list(map(str, paths)))
     plain.settle()
-    plain.choose(plain.window.restore_panel.blur.model, "zoom")
+    plain.choose(plain.adjust().model, "zoom")
     plain.document.set_settings(plain.document.settings.updated(solver="cgls", max_iterations=2))
     plain.do("Apply to all")
     np.testing.assert_allclose(plain.window.album.photos[1].runs[-1].case.psf, make_psf("zoom:aspect=0.5"))
+
+
+def test_methods_that_refuse_it_are_greyed_out_with_the_reason_until_the_blur_is_uniform(app):
+    panel = app.window.method_panel
+    app.choose(panel.solver, "wiener")
+    degrade(app, "rotation", 7)
+    assert (panel.refused.isVisible(), "needs one PSF" in panel.refused.text()) == (True, True)
+    refused = {name for name in SOLVERS if not is_enabled(panel.solver, name)}
+    assert refused == {"ait-gp", "decoupled", "forward", "pista", "tikhonov", "tsvd", "wiener"}
+    app.trigger("Compare")
+    dialog = app.dialog(CompareDialog)
+    assert "needs one PSF" in dialog.methods.rows["wiener"].text(1)
+    assert {settings.solver for settings in dialog.methods.ticked()} == {"auto", "tv", "richardson-lucy"}
+    dialog.reject()
+    app.choose(app.window.blur_panel.model, "gaussian")
+    assert (panel.refused.isVisible(), is_enabled(panel.solver, "wiener")) == (False, True)

@@ -6,6 +6,7 @@ from deblur_core.plugin.parameters import Parameter, configure, parameters
 from deblur_core.plugin.registry import BASES, BUILT_IN, REGISTRY, Entry, Kind
 from deblur_core.plugin.values import from_text, plain
 from deblur_core.project.naming import plugin_title, usable_entry
+from deblur_core.project.refusals import varying_boundaries, varying_refusal
 from deblur_core.run.method import DENOISER, refusal
 from deblur_core.run.stale import current_params, current_settings
 
@@ -30,4 +31,6 @@ __all__ = [
     "plugin_title",
     "refusal",
     "usable_entry",
+    "varying_boundaries",
+    "varying_refusal",
 ]
