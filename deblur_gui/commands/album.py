@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from deblur_core import DeblurError
-from deblur_core.doors.blurs import Channels, Finder, is_grid, is_volume
+from deblur_core.doors.blurs import Finder, is_volume
 from deblur_core.doors.files import Photo, Project, is_project, opening, save_picture, shed_results, split_source
 from deblur_core.doors.runs import Case, Task, checkpoint, describe, execute, stage
 from deblur_core.doors.showing import as_plane, thumbnail, usual_levels
@@ -39,7 +39,6 @@ class Album(QObject):
         self.current: Photo | None = None
         self.thumbnails: dict[Photo, QImage] = {}
         self._arriving: Photo | None = None
-        self._channels: Channels | None = None  # those of the blur that was last applied to all
         for lane in (self.lane, files.loading):
             lane.changed.connect(self.changed)
         files.chosen.connect(self.receive)
@@ -125,7 +124,7 @@ class Album(QObject):
 
     def show(self, photo: Photo) -> None:
         def load() -> None:
-            self._files.loading.start(lambda _: _opened(photo, self._channels), partial(self._arrive, photo))
+            self._files.loading.start(lambda _: photo.opened(), partial(self._arrive, photo))
 
         if photo is self.current:
             self._files.loading.abandon()
@@ -142,7 +141,7 @@ class Album(QObject):
         if self.current and self._live.busy:
             self.current.runs = [run for run in self.current.runs if run not in self._document.drafts]
             self.current.wanted = True
-        case = _opened(photo, self._channels) if photo.case else case  # it may have been restored meanwhile
+        case = photo.opened() if photo.case else case  # it may have been restored meanwhile
         document, wanted, estimate = self._document, photo.wanted, photo.estimate
         self.current, self._arriving, photo.blur = None, photo, None
         document.replace(Project(case, photo.settings, photo.runs), photo.name, estimate=estimate)
@@ -174,7 +173,7 @@ class Album(QObject):
                 self.changed.emit()
                 if self.photos:
                     heir = self.photos[min(place, len(self.photos) - 1)]
-                    self._files.loading.start(lambda _: _opened(heir, self._channels), partial(self._arrive, heir))
+                    self._files.loading.start(lambda _: heir.opened(), partial(self._arrive, heir))
 
         if photo := self.current:
             self._files.when_discardable(close)
@@ -189,10 +188,9 @@ class Album(QObject):
             and case.psf_source != "auto"
             and document.chosen_estimate is None
         )
-        self._channels = case.channels if by_hand else self._channels
         for photo in (others := [photo for photo in self.photos if photo is not self.current]):
             photo.settings = document.settings if by_hand else document.settings.updated(psf_center=None)
-            photo.blur = (case.known_psf, case.spec) if by_hand else photo.blur
+            photo.blur = (case.known_psf, case.spec, case.channels) if by_hand else photo.blur
             photo.runs = [run for run in photo.runs if run not in document.drafts]
             photo.wanted, photo.saved = True, False
         if document.selected is None and not self._live.busy:
@@ -205,7 +203,7 @@ class Album(QObject):
             self._live.when_done(lambda: self._work_through(self.photos, Path(name)))
 
     def _work_through(self, photos: Sequence[Photo], folder: Path | None) -> None:
-        finder, channels = self._document.finder, self._channels
+        finder = self._document.finder
         waiting = {photo: replace(photo) for photo in photos}
         for photo in photos:
             photo.fault = ""
@@ -216,7 +214,7 @@ class Album(QObject):
                 asked = waiting.pop(photo)
                 try:
                     with stage(f"Photo {number + 1} of {len(photos)}", number / len(photos)):
-                        made, remarks = _finished(asked, finder, channels, folder)
+                        made, remarks = _finished(asked, finder, folder)
                 except (DeblurError, MemoryError) as error:
                     job.post(partial(self._fail, photo, error))
                     remarks, failed = [describe(error)], failed + 1
@@ -241,17 +239,9 @@ class Album(QObject):
         self.changed.emit()
 
 
-def _opened(photo: Photo, channels: Channels | None) -> Case:
-    """A model that varies across the frame is fitted to this photo's proportions, and each channel gets its PSF."""
-    case = photo.opened()
-    if photo.blur and channels and channels.mean is case.psf and len(channels.each) == case.picture.channel_count:
-        return replace(case, channels=channels)
-    return case.with_spec(case.spec) if photo.blur and case.spec and is_grid(case.psf) else case
-
-
-def _finished(photo: Photo, finder: Finder, channels: Channels | None, folder: Path | None) -> tuple[Photo, list[str]]:
+def _finished(photo: Photo, finder: Finder, folder: Path | None) -> tuple[Photo, list[str]]:
     """A copy that is restored, and saved if there is a folder; and what the user should know."""
-    case, estimate, runs, remarks = _opened(photo, channels), photo.estimate, photo.runs, []
+    case, estimate, runs, remarks = photo.opened(), photo.estimate, photo.runs, []
     if case.psf is None and is_volume(case.picture):
         case = case.with_optics()
     elif case.psf is None and not case.subjects:

@@ -1,8 +1,7 @@
 """Finding, describing and tidying a PSF, and the choices for simulating one."""
 
 from deblur_core.blur.boundary import BOUNDARIES
-from deblur_core.blur.grid import each_psf, is_grid, middle_psf, node_positions, normalised, psf_at
-from deblur_core.blur.psf import normalise_psf
+from deblur_core.blur.grid import each_psf, is_grid
 from deblur_core.blur.simulation import NOISES
 from deblur_core.estimate import edit
 from deblur_core.estimate.beads import measure_channels
@@ -11,7 +10,6 @@ from deblur_core.estimate.estimate import Estimate
 from deblur_core.estimate.optics import MICROSCOPES, OpticsNeeded, completed_optics, is_volume, stated_optics
 from deblur_core.estimate.star_shapes import StarShape, star_shape
 from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.project.channels import Channels
 from deblur_core.project.finding import Finder
 from deblur_core.project.microscope import may_be_a_volume, psfs_from_beads, stated_wavelengths, with_given_optics
 
@@ -19,7 +17,6 @@ __all__ = [
     "BOUNDARIES",
     "MICROSCOPES",
     "NOISES",
-    "Channels",
     "Estimate",
     "Finder",
     "OpticsNeeded",
@@ -33,11 +30,6 @@ __all__ = [
     "is_volume",
     "may_be_a_volume",
     "measure_channels",
-    "middle_psf",
-    "node_positions",
-    "normalise_psf",
-    "normalised",
-    "psf_at",
     "psfs_from_beads",
     "star_shape",
     "stated_optics",

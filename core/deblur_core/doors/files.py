@@ -2,7 +2,7 @@
 
 from deblur_core.io.atomic import write_bytes
 from deblur_core.io.picture import ArrayInfo, Picture
-from deblur_core.io.reading import list_arrays, read_noted_psf, read_psfs, split_source, suggest_roles
+from deblur_core.io.reading import list_arrays, read_psfs, split_source, suggest_roles
 from deblur_core.io.samples import SAMPLES
 from deblur_core.io.writing import FORMATS, save_measured_psfs, save_picture, save_psf
 from deblur_core.project import opening
@@ -27,7 +27,6 @@ __all__ = [
     "list_arrays",
     "load_project",
     "opening",
-    "read_noted_psf",
     "read_psfs",
     "save_measured_psfs",
     "save_picture",

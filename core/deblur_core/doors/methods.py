@@ -2,7 +2,7 @@
 
 from deblur_core.compare.comparison import PRESETS, estimator_tasks, method_settings
 from deblur_core.plugin.contract import DEFAULT_SOLVER
-from deblur_core.plugin.parameters import Parameter, configure, parameters
+from deblur_core.plugin.parameters import Parameter, parameters
 from deblur_core.plugin.registry import BASES, BUILT_IN, REGISTRY, Entry, Kind
 from deblur_core.plugin.values import from_text, plain
 from deblur_core.project.naming import plugin_title, usable_entry
@@ -20,7 +20,6 @@ __all__ = [
     "Entry",
     "Kind",
     "Parameter",
-    "configure",
     "current_params",
     "current_settings",
     "estimator_tasks",

@@ -11,7 +11,7 @@ from deblur_core.project.preview import as_for_the_whole, preview_region
 from deblur_core.project.recipes import as_command, as_python
 from deblur_core.project.revising import bookmark_for, continued, obstacle, rescored, rewound
 from deblur_core.project.snapshots import Snapshots
-from deblur_core.project.subjects import Subject, read_subject
+from deblur_core.project.subjects import Subject
 from deblur_core.run.bookmark import Bookmark, marking
 from deblur_core.run.settings import STOPS, Settings
 from deblur_core.run.tiles import DEFAULT_MEMORY_MB
@@ -54,7 +54,6 @@ __all__ = [
     "outlines",
     "painted",
     "preview_region",
-    "read_subject",
     "report",
     "rescored",
     "rewound",

@@ -20,7 +20,6 @@ from deblur_core.compare.slices import (
 from deblur_core.compare.table import (
     COLUMNS,
     PALETTE,
-    PAPER,
     cell_text,
     cells,
     colour_of,
@@ -52,7 +51,6 @@ __all__ = [
     "COLUMNS",
     "FILTERED",
     "PALETTE",
-    "PAPER",
     "SIDES",
     "STRETCHES",
     "VIEWS",

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from deblur_core.blur.grid import is_grid
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.io.reading import split_source
 from deblur_core.io.writing import output_name
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Run
+from deblur_core.project.channels import Channels
 from deblur_core.project.opening import open_case
 from deblur_core.run.settings import Settings
 
@@ -23,7 +25,7 @@ class Photo:
 
     Attributes:
         case: None until it has been opened.
-        blur: A PSF and its model, which were handed to it and are yet to be put in its case.
+        blur: A PSF, its model and each channel's own, which were handed to it and are yet to be put in its case.
         wanted: It is to be restored, if it has no run.
         fault: Why it could not be opened, restored or saved.
     """
@@ -33,7 +35,7 @@ class Photo:
     settings: Settings = field(default_factory=Settings)
     runs: list[Run] = field(default_factory=list)
     estimate: Estimate | None = None
-    blur: tuple[Array, PsfSpec | None] | None = None
+    blur: tuple[Array, PsfSpec | None, Channels | None] | None = None
     wanted: bool = False
     saved: bool = False
     fault: str = ""
@@ -43,8 +45,15 @@ class Photo:
         return split_source(self.source)[0].name
 
     def opened(self) -> Case:
+        """A model that varies across the frame is fitted to this photo's proportions."""
         case = self.case or open_case(self.source)
-        return replace(case, psf=self.blur[0], spec=self.blur[1], psf_source="") if self.blur else case
+        if self.blur is None:
+            return case
+        psf, spec, channels = self.blur
+        if spec and is_grid(psf):
+            return case.with_spec(spec)
+        fits = channels is not None and len(channels.each) == case.picture.channel_count
+        return replace(case, psf=psf, spec=spec, psf_source="", channels=channels if fits else None)
 
     def free_path(self, folder: Path) -> Path:
         """A name for its result that replaces no file."""
