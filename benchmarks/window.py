@@ -1,9 +1,14 @@
-"""How soon the window appears, and how it responds during a 4-megapixel run and to a slider on 12. Needs a display."""
+"""How soon the window appears, and how it responds during a 4-megapixel run and to a slider on 12. Needs a display.
 
+Name parts to run only those: start, first-view, auto, cgls. The part `sketches` runs only when it is named.
+"""
+
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 
 import numpy as np
 from common import best_times, large_scene, photograph, shake
@@ -42,7 +47,7 @@ def watch(window, stop_after=None):
         ticks.append(time.perf_counter())
         if stop_after and ticks[-1] - began > stop_after:
             began, stop_after = ticks[-1], None
-            window.stop()
+            window.transport.stop()
         if not window.restoring.lane.busy:
             loop.quit()
 
@@ -61,16 +66,16 @@ def first_views(window):
     psf = shake(41)
     photo = Picture(np.array(Image.open(photograph(large_scene(3040, 4040, colour=True), psf)[0])))
     warm_up()
-    canvas, slider = window.viewer.canvas, window.restore_panel.form.fields["sharpness"].slider
+    canvas = window.viewer.canvas
     for name, look in (("fitted", canvas.fit), ("at 100%", lambda: canvas.zoom(None))):
         window.files.show_case(Case(photo, psf), "Benchmark")
         look()
         began = time.perf_counter()
-        slider.setValue(120)
+        window.restore_panel.form.fields["sharpness"].slider.setValue(120)
         first = wait_for(lambda: canvas.panes[0].glance.data is not None) - began
         last = wait_for(lambda: window.restoring.lane.busy) - began
         print(f"12 megapixels, {name}: a first sharpened view in {first:.2f} s, and its last step in {last:.1f} s")
-        window.stop()
+        window.transport.stop()
         wait_for(lambda: not window.busy)
 
 
@@ -92,39 +97,54 @@ def wait_for(condition):
     return time.perf_counter()
 
 
-def main(folder):
+def start():
+    """Both start from compiled bytecode, as installed packages do. The first round writes any that is missing."""
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    commands = {name: [sys.executable, "-c", code] for name, code in STARTS.items()}
     times = best_times(
-        {
-            name: lambda code=code: subprocess.run([sys.executable, "-c", code], check=True)
-            for name, code in STARTS.items()
-        }
+        {name: partial(subprocess.run, it, check=True, env=environment) for name, it in commands.items()}
     )
     print(f"On screen in {times['Deblur']:.2f} s, {times['Deblur'] / times['bare']:.1f} times a bare pyqtgraph window")
+
+
+def during_a_run(window, settings):
     made = degrade(large_scene(2014, 2014), shake())
     case = Case(Picture(made.observed), shake(), made.truth)
-    window = Window(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat))
-    window.show()
-    sketches()
-    first_views(window)
     window.document.set_workspace("Compare")
     window.files.show_case(case, "Benchmark")
-    for settings in (Settings(), Settings(solver="cgls", stop="none", max_iterations=150)):
-        window.document.set_settings(settings)
-        headless, watched = [], []
-        for _ in range(3):
-            headless += best_times({"": lambda settings=settings: execute(Task(case, settings))}, 1).values()
-            watched.append(watch(window))
-        stops = [watch(window, share * min(headless))[0] for share in (0.05, 0.3, 0.55, 0.8)]
-        seconds, stalls = np.transpose(watched)
-        print(
-            f"{settings.solver}: longest stall {stalls.max() * 1e3:.0f} ms; "
-            f"Stop takes at most {max(stops) * 1e3:.0f} ms; "
-            f"watching adds {seconds.min() / min(headless) - 1:.0%} to {min(headless):.1f} s"
-        )
+    window.document.set_settings(settings)
+    headless, watched = [], []
+    for _ in range(2):
+        headless += best_times({"": partial(execute, Task(case, settings))}, 1).values()
+        watched.append(watch(window))
+    stops = [watch(window, share * min(headless))[0] for share in (0.05, 0.3, 0.7)]
+    seconds, stalls = np.transpose(watched)
+    print(
+        f"{settings.solver}: longest stall {stalls.max() * 1e3:.0f} ms; "
+        f"Stop takes at most {max(stops) * 1e3:.0f} ms; "
+        f"watching adds {seconds.min() / min(headless) - 1:.0%} to {min(headless):.1f} s"
+    )
+
+
+def main(folder, names):
+    window = Window(QSettings(f"{folder}/preferences.ini", QSettings.Format.IniFormat))
+    window.files.ask, listed = False, []
+    window.document.plugins_changed.connect(lambda: listed.append(True))
+    window.show()
+    wait_for(lambda: listed)
+    parts = {
+        "start": start,
+        "first-view": partial(first_views, window),
+        "auto": partial(during_a_run, window, Settings()),
+        "cgls": partial(during_a_run, window, Settings(solver="cgls", stop="none", max_iterations=150)),
+    }
+    for name in names or parts:
+        (parts | {"sketches": sketches})[name]()
     window.close()
 
 
 if __name__ == "__main__":
     application = QApplication()
+    application.setStyle("Fusion")
     with tempfile.TemporaryDirectory() as scratch:
-        main(scratch)
+        main(scratch, sys.argv[1:])
