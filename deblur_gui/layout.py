@@ -7,7 +7,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
 from deblur_gui.document import COMPARE, RESTORE, Document
-from deblur_gui.widgets import column, configured, scrolling
+from deblur_gui.widgets import column, configured, rule, scrolling
 
 _FIRST_SIZE = 1320, 700
 
@@ -40,7 +40,7 @@ class Layout(QWidget):
         rest = QWidget()
         panels = scrolling(column(*sections, rest, margin=12, spacing=16, stretchy=rest))
         panels.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 38))
-        controls = column(panels, column(*foot, margin=12, spacing=4), stretchy=panels)
+        controls = column(panels, rule(), column(*foot, margin=12, spacing=4), stretchy=panels)
         self._pictures, self._plots = column(viewer, stretchy=viewer), column(curves, profile, stretchy=curves)
         figures, strip = column(table, warning, stretchy=table), column(filmstrip)
         views = _splitter(Qt.Orientation.Horizontal, (self._pictures, 660, 2), (self._plots, 360, 1))

@@ -118,6 +118,7 @@ class Menus(QObject):
 
     def _action(self, action: Action, parent: QWidget, lasting: bool) -> QAction:
         made = configured(QAction(parent), checkable=action.checked is not None, menuRole=action.role)
+        made.setText("" if callable(action.text) else action.text)
         made.triggered.connect(lambda: action.run())
         if action.checked and lasting:  # Qt flips a switch even if nothing came of it
             made.triggered.connect(self.refresh)
@@ -191,8 +192,8 @@ class Menus(QObject):
 
 
 def _show_state(action: Action, control: QAction | QAbstractButton) -> None:
-    if isinstance(control, QAction):
-        control.setText(action.text() if callable(action.text) else action.text)
+    if callable(action.text) and isinstance(control, QAction):
+        control.setText(action.text())
     if action.enabled:
         control.setEnabled(action.enabled())
     if action.checked:

@@ -6,7 +6,7 @@ from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QColor, QIcon, QPalette, QPixmap
+from PySide6.QtGui import QAction, QColor, QIcon, QPalette, QPen, QPixmap
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 THEMES = ("System", "Light", "Dark")
@@ -50,6 +50,13 @@ DARK = Colours(
 
 def colours() -> Colours:
     return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    """For plots and overlays. Its width does not follow the zoom, and is as easy to see on a dense screen."""
+    made = QPen(QColor(colour), width * QApplication.primaryScreen().devicePixelRatio(), style)
+    made.setCosmetic(True)
+    return made
 
 
 def apply_theme(name: str, window: QWidget) -> None:

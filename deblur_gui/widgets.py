@@ -72,6 +72,10 @@ def column(*widgets: QWidget, margin: int = 0, spacing: int = 0, stretchy: QWidg
     return made
 
 
+def rule() -> QFrame:
+    return configured(QFrame(), objectName="rule", fixedHeight=1)
+
+
 def heading(text: str) -> QLabel:
     label = plain_label(text, wrap=True)
     font = label.font()

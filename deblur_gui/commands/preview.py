@@ -10,7 +10,7 @@ from deblur_core.doors.showing import Array, Cut, Window
 from deblur_gui.actions import Action, Declared, Place
 from deblur_gui.document import COMPARE, Document
 from deblur_gui.jobs import Job, Lane
-from deblur_gui.theme import MARKER
+from deblur_gui.theme import MARKER, pen
 from deblur_gui.views.picker import Picker, window_of
 from deblur_gui.views.viewer import Viewer
 
@@ -70,7 +70,7 @@ class Preview(QObject):
         (rows, columns), (height, width) = region, case.picture.pixels.shape[:2]
         size = columns.stop - columns.start, rows.stop - rows.start
         self._box = pg.RectROI(
-            (columns.start, rows.start), size, pen=pg.mkPen(MARKER, width=2), maxBounds=QRectF(0, 0, width, height)
+            (columns.start, rows.start), size, pen=pen(MARKER, 2), maxBounds=QRectF(0, 0, width, height)
         )
         self._box.setZValue(20)
         self._box.sigRegionChanged.connect(self._move)

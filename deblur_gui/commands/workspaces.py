@@ -44,6 +44,7 @@ class Workspaces:
             "&Save",
             lambda: self._saves[document.workspace](),
             Key.Save,
+            name="save",
             enabled=document.has_case,
             tooltip=lambda: "Save the restored picture." if self._is_in(RESTORE) else "Save the project.",
             icon="floppy-disk",

@@ -44,6 +44,7 @@ class BatchDialog(QDialog):
         self.force = QCheckBox("Replace files that are already there")
         self.method, self.summary = plain_label(wrap=True), plain_label()
         self.start = button("Start", self._start, "Files that are already done with these settings are skipped.")
+        self.start.setObjectName("act")
         self.stop = button("Stop", lane.stop)
         self.add_folder = button("Add a folder…", self._add_folder)
         self._choosers = row(

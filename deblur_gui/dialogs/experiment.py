@@ -39,6 +39,7 @@ class ExperimentDialog(QDialog):
         layout.addWidget(self.shows)
         layout.addLayout(facts)
         layout.addWidget(self.warning)
+        layout.addStretch()
         layout.addWidget(buttons)
         self._refresh()
 

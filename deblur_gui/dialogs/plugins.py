@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QFileDialog, QStyle, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from deblur_core.doors.methods import BASES, REGISTRY, Entry
+from deblur_core.doors.methods import BASES, BUILT_IN, REGISTRY, Entry
 from deblur_gui.delegates import TickDelegate
 from deblur_gui.document import Document
 from deblur_gui.plugin_files import PluginFiles
@@ -48,6 +48,7 @@ class PluginsDialog(QDialog):
     def _refresh(self) -> None:
         entries = [entry for kind in BASES for entry in REGISTRY.entries(kind)]
         entries = [entry for entry in entries if entry.enabled or entry.file in (None, *self._files.paths)]
+        entries.sort(key=lambda entry: entry.package == BUILT_IN)  # the user's own come first
         if list(map(id, entries)) != list(map(id, self._entries)):
             # Kept alive, not deleted: Qt may be in the middle of ticking one of them.
             with silenced(self.table):

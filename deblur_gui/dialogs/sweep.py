@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import (
@@ -29,6 +28,7 @@ from deblur_gui.dialogs.method_list import MethodList
 from deblur_gui.document import Document
 from deblur_gui.images import to_image
 from deblur_gui.jobs import Job, Lane
+from deblur_gui.theme import pen
 from deblur_gui.views.pane import Look
 from deblur_gui.views.plot import Plot
 from deblur_gui.widgets import Choice, LaneProgress, NumberBox, button, configured, plain_label, row, silenced, tip
@@ -79,6 +79,7 @@ class SweepDialog(QDialog):
         self.methods.tick([document.settings.solver])
         self.score = Choice("Score", (_SCORES if case.truth is not None else {}) | _WITHOUT_TRUTH, 16)
         self.start, self.stop = button("Sweep", self._start), button("Stop", lane.stop)
+        self.start.setObjectName("act")
         self.export = button("Export…", self._export, "Save every score at every value as CSV.")
         self.plot, self.key = (
             Plot("Score against value"),
@@ -243,7 +244,7 @@ class SweepDialog(QDialog):
             self.plot.plot(
                 x,
                 y,
-                pen=pg.mkPen(colour, width=2),
+                pen=pen(colour, 2),
                 symbol="o",
                 symbolBrush=colour,
                 symbolPen=None,

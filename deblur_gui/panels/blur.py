@@ -85,11 +85,12 @@ class BlurPanel(LazyPanel):
         psf, spec = (case.psf, case.spec) if case else (None, None)
         models = {entry.name: entry for entry in REGISTRY.usable("psf")}
         entry = models.get(spec.model) if spec else None
+        estimated = self._document.chosen_estimate or (case and case.psf_source == "auto")
         with silenced(self.model):
             self.model.clear()
             self.model.add("Find automatically", AUTOMATIC, "Estimated from the picture when you press Restore.")
             if psf is not None and not entry:
-                self.model.add("Measured or estimated", MEASURED)
+                self.model.add("Estimated" if estimated else "Measured", MEASURED)
             for name, model in models.items():
                 self.model.add(model.plugin.traits.title or name.capitalize(), name, model.description)
             self.model.add("From a file…", FILE)

@@ -18,7 +18,7 @@ from deblur_gui.panels.candidates import Candidates
 from deblur_gui.panels.stars import StarFigures, Stars
 from deblur_gui.panels.subjects import SubjectPanel
 from deblur_gui.views.sparkline import Sparkline
-from deblur_gui.widgets import LaneProgress, button, column, configured, plain_label, row, scrolling, section
+from deblur_gui.widgets import LaneProgress, button, column, configured, plain_label, row, rule, scrolling, section
 
 _MARGIN = 12
 
@@ -39,7 +39,7 @@ class RestorePanel(QWidget):
     ) -> None:
         super().__init__(accessibleName="Restore controls")
         self.setFixedWidth(max(264, self.fontMetrics().horizontalAdvance("0" * 33)))
-        self._document, self._album, self._automatic = document, album, automatic
+        self._document, self._album, self._automatic, self._finding = document, album, automatic, blur.lane
         self.about, self.doubt = plain_label(wrap=True, muted=True), plain_label(wrap=True)
         self.doubt.setObjectName("warning")
         self.candidates, self.blur = candidates, BlurPanel(document, blur, titled=False)
@@ -52,6 +52,7 @@ class RestorePanel(QWidget):
         self.default = button("Use the default method", lambda: document.change_settings(Settings()))
         self.apply_to_all, self.save_all = button("Apply to all"), button("Save all…")
         self.restore = configured(button("Restore"), objectName="primary")
+        self.save = configured(button("Save…"), objectName="primary", visible=False)
         self.stop = configured(button("Stop"), objectName="stop", visible=False)
         self.curves = (
             Sparkline(document, "relative_change", "Change", "How much each step changes the picture."),
@@ -68,10 +69,12 @@ class RestorePanel(QWidget):
         self._star_section = self._add_section("Stars", self.star_form, self.star_figures)
         self._subject_section = self._add_section("Subject", subjects)
         self._photos = self._add_section("All photos", row(self.apply_to_all, self.save_all))
-        foot = column(progress, self.restore, self.stop, row(*self.curves), margin=_MARGIN, spacing=8)
+        foot = column(progress, self.restore, self.stop, self.save, row(*self.curves), spacing=8)
+        foot.setContentsMargins(_MARGIN, 4, _MARGIN, _MARGIN)
         layout = configured(QVBoxLayout(self), spacing=0)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(scrolling(sections), 1)
+        layout.addWidget(rule())
         layout.addWidget(foot)
 
         for form in (self.form, self.star_form):
@@ -82,6 +85,7 @@ class RestorePanel(QWidget):
             document.settings_changed,
             document.plugins_changed,
             album.changed,
+            blur.lane.changed,
             stars.found,
             document.subject_chosen,
         ):
@@ -102,6 +106,7 @@ class RestorePanel(QWidget):
         for name, control in {
             "restore": self.restore,
             "stop": self.stop,
+            "save": self.save,
             "apply to all": self.apply_to_all,
             "save all": self.save_all,
             "psf map": self.psf_map,
@@ -112,9 +117,13 @@ class RestorePanel(QWidget):
         menus.refreshed.connect(self._swap_buttons)
 
     def _swap_buttons(self) -> None:
-        """Stop takes the place of Restore."""
-        hidden, shown = (self.restore, self.stop) if self.stop.isEnabled() else (self.stop, self.restore)
-        hidden.hide()
+        """The large button is the next thing to do: Restore, Stop, and then Save."""
+        run = self._document.selected
+        finished = run is not None and run in self._document.drafts and not run.stopped_early
+        shown = self.stop if self.stop.isEnabled() else self.save if finished else self.restore
+        for each in (self.restore, self.stop, self.save):
+            if each is not shown:
+                each.hide()
         shown.show()
 
     def _set_parameter(self, name: str, value: object) -> None:
@@ -130,7 +139,8 @@ class RestorePanel(QWidget):
         document, settings = self._document, self._document.settings
         estimate = document.chosen_estimate
         doubtful = estimate is not None and estimate.verdict == "doubtful"
-        self.about.setText(document.about_the_blur)
+        looking = self._finding.busy and document.blurred is not None and document.blurred.psf is None
+        self.about.setText("Looking for it…" if looking else document.about_the_blur)
         self.doubt.setText(self.about.text())
         self.about.setVisible(not doubtful)
         self.doubt.setVisible(doubtful)

@@ -97,7 +97,9 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def place_wipe(self, share: float) -> None:
         self.wipe_share = min(max(share, 0), 1)
-        self.wipe.setValue(self.area.left() + self.wipe_share * self.area.width())
+        area = self.area
+        self.wipe.setValue(area.left() + self.wipe_share * area.width())
+        self.wipe.setSpan(*(min(max((edge - area.top()) / area.height(), 0), 1) for edge in (0, self._size[0])))
 
     def show_glance(self, glance: Glance | None, look: Look) -> None:
         """Over the last picture: the wipe's right side, or the last pane."""
@@ -123,11 +125,11 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._arrange(1 if wipe else max(len(pictures), 1))
         over = pictures[1] if wipe else Shown("", None)
         self.panes[0].upper.show_data(over.data, over.under(look))
-        self.panes[0].right_tag.show_text(over.name, over.colour)
         for index, pane in enumerate(self.panes):
             shown = pictures[index] if index < min(len(pictures), self._count) else Shown("", None)
             pane.lower.show_data(shown.data, shown.under(look))
             pane.left_tag.show_text(shown.name, shown.colour)
+        self.panes[0].right_tag.show_text(over.name, over.colour)
         self.wipe.setVisible(wipe)
         if resized:
             self.reset()
@@ -228,6 +230,10 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
             self.flip_held.emit(False)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hovered.emit("")
+        super().leaveEvent(event)
 
     def focusOutEvent(self, event: QEvent) -> None:
         self.flip_held.emit(False)

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 from deblur_core.doors.runs import Run
 from deblur_core.doors.showing import FILTERED, Array, colour_of, curve_marks, curve_points, curve_title, upper_curve
 from deblur_gui.document import Document
+from deblur_gui.theme import pen
 from deblur_gui.views.plot import Plot, pen_of
 from deblur_gui.widgets import Choice, captioned, configured, plain_label, row, silenced
 
@@ -69,13 +70,14 @@ class Curves(QWidget):
 
     def _make_plots(self) -> None:
         self.upper_plot, self.lower_plot = Plot("Error curve"), Plot("Residual curve")
-        self.noise = pg.InfiniteLine(angle=0, pen=pg.mkPen("#8C8C8C", style=Qt.PenStyle.DotLine, width=1.5))
+        self.noise = pg.InfiniteLine(angle=0, pen=pen("#8C8C8C", 1.5, Qt.PenStyle.DotLine))
         self.lower_plot.addItem(self.noise)
         self.upper_plot.setXLink(self.lower_plot)  # the lower leads, since every run has a residual
         for plot in (self.upper_plot, self.lower_plot):
             self.traces[plot] = {}
             plot.scene().sigMouseClicked.connect(lambda event, plot=plot: self._pick(plot, event.scenePos()))
         self._layout.addSpacing(6)
+        self.upper_key.setContentsMargins(0, 0, 0, 6)
         title = plain_label(curve_title("residual"))
         for widget in (self.upper_plot, self.upper_key, title, self.lower_plot, self.lower_key):
             self._layout.addWidget(widget, int(widget in self.traces))
@@ -92,6 +94,7 @@ class Curves(QWidget):
 
     def _rescale(self) -> None:
         for plot in self.traces:
+            plot.getAxis("bottom").whole = self.against.value == "iteration"
             plot.getAxis("left").setLogMode(self.log.isChecked())
             plot.getViewBox().enableAutoRange(x=plot is self.lower_plot, y=True)
         self._refresh()
@@ -157,7 +160,7 @@ class Curves(QWidget):
         trace.line.setData(x, y, pen=pen_of(run, 2.5 if selected else 1.5))
         filtered = curve_points(run, FILTERED if name == "residual" else "", *axes)
         filtered = _down_to(*filtered, np.nanmin(y, initial=np.inf) - _DEEPEST if axes[1] else -np.inf)
-        trace.dashed.setData(*filtered, pen=pg.mkPen(colour_of(run), width=1.5, style=Qt.PenStyle.DashLine))
+        trace.dashed.setData(*filtered, pen=pen(colour_of(run), 1.5, Qt.PenStyle.DashLine))
         marks = [(at + 1, *_MARKS[kind], colour_of(run)) for kind, at in curve_marks(run, name, y).items()]
         if selected and self._document.iteration:
             marks.append((self._document.iteration, "o", 14, "#00000000"))

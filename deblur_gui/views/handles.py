@@ -7,14 +7,14 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from deblur_gui.theme import MARKER
+from deblur_gui.theme import MARKER, pen
 
 _KNOB = 13  # its radius on screen
 
 
 class Wipe(pg.InfiniteLine):  # type: ignore[misc]
     def __init__(self) -> None:
-        super().__init__(movable=True, pen=pg.mkPen("white", width=1.5), hoverPen=pg.mkPen(MARKER, width=2))
+        super().__init__(movable=True, pen=pen("white", 1.5), hoverPen=pen(MARKER, 2))
         self.addMarker("o", 0.5, 2 * _KNOB)  # which also widens the line's reach
         self.setCursor(Qt.CursorShape.SplitHCursor)
         self.setZValue(10)
@@ -39,7 +39,7 @@ class CropBox(pg.ROI):  # type: ignore[misc]
     """A box with a handle at each corner and side. Add its `shade` to the pane too: it dims what will go."""
 
     def __init__(self, area: QRectF, bounds: QRectF) -> None:
-        white, marked = pg.mkPen("white", width=2), pg.mkPen(MARKER, width=2)
+        white, marked = pen("white", 2), pen(MARKER, 2)
         pens = {"pen": white, "handlePen": white, "hoverPen": marked, "handleHoverPen": marked}
         super().__init__(area.topLeft(), (area.width(), area.height()), maxBounds=bounds, rotatable=False, **pens)
         self.handleSize = 8

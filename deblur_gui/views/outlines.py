@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
 from deblur_core.doors.runs import Subject, outlines
 from deblur_gui.document import Document
-from deblur_gui.theme import MARKER
+from deblur_gui.theme import MARKER, pen
 from deblur_gui.views.canvas import Canvas
 
 
@@ -53,8 +53,8 @@ class Outlines(QObject):
         for index, (subject, path) in enumerate(self._paths.items()):
             colour = QColor(MARKER if subject is document.subject else "white")
             dark, line = _Line(path), _Line(path)
-            dark.setPen(pg.mkPen(0, 0, 0, 130, width=3))  # so that it shows on any picture
-            line.setPen(pg.mkPen(colour))
+            dark.setPen(pen(QColor(0, 0, 0, 130), 3))  # so that it shows on any picture
+            line.setPen(pen(colour))
             if self._tinted:
                 line.setBrush(QColor(colour.red(), colour.green(), colour.blue(), 60))
             self.items += [dark, line]

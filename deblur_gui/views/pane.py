@@ -13,6 +13,8 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsSimpleT
 from deblur_core.doors.showing import Array, Levels, Stretch, to_bytes
 from deblur_gui.images import in_srgb
 
+_ROOM_FOR_TAGS = 260
+
 
 @dataclass(frozen=True, eq=False)
 class Look:
@@ -82,7 +84,7 @@ class Layer(pg.ImageItem):  # type: ignore[misc]
 
 
 class Tag(QGraphicsRectItem):
-    """A plain-text label in a corner of a pane, with a run's colour beside it."""
+    """A plain-text label in a corner of a pane's picture, with a run's colour beside it."""
 
     def __init__(self, pane: "Pane", right: bool) -> None:
         super().__init__(pane)
@@ -100,7 +102,8 @@ class Tag(QGraphicsRectItem):
         self.place()
 
     def place(self) -> None:
-        room = self._pane.width() / (2 if self._pane.upper.data is not None else 1) - 34
+        frame = self._pane.frame()
+        room = frame.width() / (2 if self._pane.upper.data is not None else 1) - 34
         self._words.setText(
             QFontMetrics(self._words.font()).elidedText(self.text, Qt.TextElideMode.ElideMiddle, int(room))
         )
@@ -108,7 +111,7 @@ class Tag(QGraphicsRectItem):
         self._words.setPos(10 if self._swatch.brush().color().alpha() else 9, 2)
         self._swatch.setRect(0, 0, 5, size.height() + 4)
         self.setRect(0, 0, size.width() + 18, size.height() + 4)
-        self.setPos(self._pane.width() - self.rect().width() - 8 if self._right else 8, 8)
+        self.setPos(frame.right() - self.rect().width() - 8 if self._right else frame.left() + 8, frame.top() + 8)
         self.setVisible(bool(self.text))
 
 
@@ -129,6 +132,16 @@ class Pane(pg.ViewBox):  # type: ignore[misc]
         self.left_tag, self.right_tag = Tag(self, right=False), Tag(self, right=True)
         self.sigRangeChanged.connect(self.redraw)
         self.sigResized.connect(self.redraw)
+
+    def frame(self) -> QRectF:
+        """The part of the pane that the picture covers, widened if the tags need more."""
+        whole, view = QRectF(0, 0, self.width(), self.height()), self.viewRect()
+        if self.lower.data is None or whole.isEmpty():
+            return whole
+        scale, (height, width) = whole.width() / view.width(), self.lower.data.shape[:2]
+        covered = QRectF(-view.left() * scale, -view.top() * scale, width * scale, height * scale) & whole
+        lack = max(_ROOM_FOR_TAGS - covered.width(), 0) / 2
+        return whole if covered.isEmpty() else covered.adjusted(-lack, 0, lack, 0) & whole
 
     def redraw(self) -> None:
         for layer in self._layers:

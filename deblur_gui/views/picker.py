@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from deblur_core.doors.showing import Window
 from deblur_gui.document import Document
-from deblur_gui.theme import MARKER
+from deblur_gui.theme import MARKER, pen
 from deblur_gui.views.canvas import Canvas
 
 Point = tuple[float, float]  # x, y
@@ -40,8 +40,8 @@ class Picker(QObject):
         self._kind = ""
         self.borrowed = False  # another tool is asking, and ends with `cancel` too
         self._on_picked: Callable[..., object] = print
-        self._outline = pg.PlotCurveItem(pen=pg.mkPen(MARKER, width=2))
-        self._marks = pg.ScatterPlotItem(pen=pg.mkPen(MARKER), brush=None, size=16)
+        self._outline = pg.PlotCurveItem(pen=pen(MARKER, 2))
+        self._marks = pg.ScatterPlotItem(pen=pen(MARKER), brush=None, size=16)
         self.brush = 44
         self._trail, self._passed = QGraphicsPathItem(), list[QPointF]()
         for item in (self._outline, self._marks, self._trail):
@@ -134,7 +134,7 @@ class Picker(QObject):
         path.addPolygon(QPolygonF(self._passed))
         wash.setAlpha(90)
         broad = QPen(wash, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
-        self._trail.setPen(broad if brushing else pg.mkPen(MARKER, width=2))
+        self._trail.setPen(broad if brushing else pen(MARKER, 2))
         self._trail.setPath(path)
 
     def _lift(self) -> None:

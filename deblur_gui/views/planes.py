@@ -31,7 +31,7 @@ class Planes(QWidget):
         )
         self.composite = configured(QCheckBox("Composite"), toolTip=tip("All channels at once, each in its colour."))
         self.all_planes = configured(
-            QCheckBox("Restore all"), checked=True, toolTip=tip("Otherwise only the plane on show.")
+            QCheckBox("Restore all planes"), checked=True, toolTip=tip("Otherwise only the plane on show.")
         )
         self._rows: list[tuple[Any, QSlider, Any]] = []
         self._grid = configured(QGridLayout(self), verticalSpacing=2)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QVBoxLayout
 
 from deblur_core.doors.runs import Run
 from deblur_core.doors.showing import PALETTE, Array, colour_of, log_ticks, tick_text
+from deblur_gui.theme import pen
 from deblur_gui.widgets import plain_label
 
 _STYLES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashDotLine, Qt.PenStyle.DashDotDotLine)
@@ -19,12 +20,17 @@ _REACH = 24  # screen pixels within which a click picks a point
 
 def pen_of(run: Run, width: float = 2) -> QPen:
     """Once the colours are used up, they come again in another line style."""
-    pen: QPen = pg.mkPen(colour_of(run), width=width, style=_STYLES[run.colour // len(PALETTE) % len(_STYLES)])
-    return pen
+    return pen(colour_of(run), width, _STYLES[run.colour // len(PALETTE) % len(_STYLES)])
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
     """pyqtgraph's logarithmic ticks leave a range of less than a decade nearly bare."""
+
+    whole = False  # it counts, so there is nothing between its whole numbers
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        levels: list[tuple[float, float]] = super().tickSpacing(low, high, size)
+        return ([level for level in levels if level[0] % 1 == 0] or [(1, 0)]) if self.whole else levels
 
     def logTickValues(
         self, low: float, high: float, size: float, standard: object

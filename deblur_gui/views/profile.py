@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from deblur_core.doors.runs import Run
 from deblur_core.doors.showing import as_plane, line_profile
 from deblur_gui.document import COMPARE, Document
-from deblur_gui.theme import MARKER
+from deblur_gui.theme import MARKER, pen
 from deblur_gui.views.picker import Picker, Point
 from deblur_gui.views.plot import Plot, pen_of
 from deblur_gui.views.viewer import INPUT, Viewer
@@ -54,7 +54,7 @@ class Profile(QWidget):
 
     def _place(self, start: Point, end: Point) -> None:
         self.end()
-        self.line = pg.LineSegmentROI([start, end], pen=pg.mkPen(MARKER, width=2))
+        self.line = pg.LineSegmentROI([start, end], pen=pen(MARKER, 2))
         self.line.setZValue(20)
         self.line.sigRegionChanged.connect(self._refresh)
         self._viewer.canvas.panes[0].addItem(self.line, ignoreBounds=True)
@@ -70,11 +70,6 @@ class Profile(QWidget):
         for source in self._viewer.all_sources():
             if (found := self._viewer.subject(source)) and (plane := slicer(found[1])) is not None:
                 style = Qt.PenStyle.DotLine if source == INPUT else Qt.PenStyle.DashLine
-                pen = (
-                    pen_of(source, 1.5)
-                    if isinstance(source, Run)
-                    else pg.mkPen(self.palette().text().color(), style=style)
-                )
-                self.plot.addItem(
-                    pg.PlotCurveItem(*line_profile(plane, start, end), pen=pen, antialias=True, connect="finite")
-                )
+                line = pen_of(source, 1.5) if isinstance(source, Run) else pen(self.palette().text().color(), 1, style)
+                values = line_profile(plane, start, end)
+                self.plot.addItem(pg.PlotCurveItem(*values, pen=line, antialias=True, connect="finite"))

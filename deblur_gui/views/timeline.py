@@ -9,7 +9,8 @@ from deblur_gui.widgets import button, configured, plain_label, row, silenced, t
 _SLIDE = "Drag to see an earlier iterate."
 _ONE_ITERATE = "There is no earlier iterate to show."
 _NO_ITERATES = (
-    "Earlier iterates are not saved in projects: Restore or Continue makes them again. Stacks and tiled runs keep none."
+    "Earlier iterates are not saved in projects, nor kept in the Restore workspace: Restore or Continue makes them "
+    "again. Stacks and tiled runs keep none."
 )
 
 
@@ -40,8 +41,9 @@ class Timeline(QWidget):
         document, run = self._document, self._document.selected
         self._kept = sorted({*document.snapshots.of(run), run.result.iterations}) if run else [0]
         shown = document.iteration or (run.result.iterations if run else 0)
+        first = -1 if shown and len(self._kept) == 1 else 0  # so that a lone result stands at the end
         with silenced(self.iteration):
-            self.iteration.setRange(0, len(self._kept) - 1)
+            self.iteration.setRange(first, len(self._kept) - 1)
             self.iteration.setValue(self._kept.index(shown) if shown in self._kept else len(self._kept))
         self.iteration_label.setText(f"Iteration {shown}" if run else "")
         self.iteration.setEnabled(len(self._kept) > 1)

@@ -73,6 +73,25 @@ def test_a_moved_control_restores_by_itself_replaces_the_result_and_is_undone(pl
     assert [run.case.spec.params["sigma"] for run in document.runs] == [1.5, 2]  # the one seen in Compare stays
 
 
+def test_the_large_button_is_the_next_thing_to_do(plain, tmp_path):
+    side = plain.window.restore_panel
+
+    def offered():
+        return [each for each in (side.restore, side.stop, side.save) if each.isVisible()]
+
+    plain.document.set_settings(plain.document.settings.updated(solver="cgls"))
+    assert offered() == [side.stop]
+    plain.click(side.stop)
+    assert offered() == [side.restore]
+    plain.click(side.restore)
+    plain.settle()
+    assert offered() == [side.save]
+    plain.pick_file(tmp_path / "sharp.npy")
+    plain.click(side.save)
+    plain.settle()
+    np.testing.assert_array_equal(np.load(tmp_path / "sharp.npy"), plain.document.selected.result.image)
+
+
 def test_moving_an_automatic_slider_takes_over_from_auto(plain):
     grain = plain.window.restore_panel.form.fields["grain"]
     grain.slider.setValue(grain.slider.maximum() // 2)
