@@ -1,4 +1,7 @@
+import sys
 import threading
+from functools import cache
+from importlib import metadata
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings
@@ -9,19 +12,27 @@ from deblur_gui.window import Window
 from driver import Driver
 
 
+@cache
+def entry_points_on(path, scan=metadata.entry_points):
+    return scan()
+
+
 @pytest.fixture
 def open_window(qtbot, tmp_path, monkeypatch, registry):
     """Makes windows. Afterwards, an error that no test asked for, or a leaked thread or widget, fails the test."""
     drivers = []
+    monkeypatch.setattr(metadata, "entry_points", lambda **by: entry_points_on(tuple(sys.path)).select(**by))
 
-    def make(workspace="Compare"):
+    def make(workspace="Compare", problem=False):
         window = Window(QSettings(str(tmp_path / "preferences.ini"), QSettings.Format.IniFormat))
-        if workspace:
-            window.document.set_workspace(workspace)
         window.show()
         window.activateWindow()
         qtbot.waitSignal(window.document.plugins_changed, timeout=60_000).wait()
         drivers.append(Driver(window, qtbot, monkeypatch))
+        if problem:
+            drivers[-1].show_problem()
+        if workspace:
+            window.document.set_workspace(workspace)
         return drivers[-1]
 
     yield make
@@ -39,17 +50,13 @@ def open_window(qtbot, tmp_path, monkeypatch, registry):
 @pytest.fixture
 def app(open_window):
     """A window that holds a small test problem."""
-    driver = open_window()
-    driver.show_problem()
-    return driver
+    return open_window(problem=True)
 
 
 @pytest.fixture
 def plain(open_window):
     """The same in the Restore workspace."""
-    driver = open_window("Restore")
-    driver.show_problem()
-    return driver
+    return open_window("Restore", problem=True)
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ pytestmark = pytest.mark.usefixtures("unprobed")
 
 
 def test_compare_fills_a_grid_that_zooms_as_one(app):
+    app.show_problem(size=60)
     app.trigger("Compare")
     dialog = app.dialog(CompareDialog)
     app.choose(dialog.preset, "Plain and filtered residuals")

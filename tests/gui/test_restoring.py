@@ -10,7 +10,7 @@ from deblur_core import restore
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.estimate.optics import MICROSCOPES
 from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.project import glance
+from deblur_core.project import finding, glance
 from deblur_core.project.subjects import Subject
 from deblur_core.run.settings import Settings
 from deblur_gui import jobs
@@ -35,9 +35,12 @@ def test_the_first_launch_is_ready_for_restore(open_window):
 
 
 def test_the_window_gives_what_python_gives_and_plots_every_point(app):
-    run = app.restore("cgls-like")
+    app.show_problem(size=48)
+    app.document.set_settings(Settings(solver="cgls-like", params={"mu": 0.02}))
+    run = app.restore()
     case, curves = app.document.case, app.window.curves
-    np.testing.assert_array_equal(run.result.image, restore(case.picture.pixels, case.psf, "cgls-like").image)
+    expected = restore(case.picture.pixels, case.psf, "cgls-like", params={"mu": 0.02})
+    np.testing.assert_array_equal(run.result.image, expected.image)
     history, lower = run.result.history, curves.traces[curves.lower_plot][run]
     np.testing.assert_allclose(10 ** curves.traces[curves.upper_plot][run].line.yData, history["relative_error"])
     np.testing.assert_allclose(10**lower.line.yData, history["residual"])
@@ -62,6 +65,7 @@ def test_pause_holds_and_stop_keeps_the_current_image(app):
 
 
 def test_forms_come_from_the_fields(app):
+    app.show_problem(size=40)
     panel = app.window.method_panel
     assert list(panel.form.fields) == ["quality", "sharpness", "grain"]
     app.choose(panel.solver, "cgls-like")
@@ -154,8 +158,7 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monk
     monkeypatch.setattr(glance, "_SMALL", 1000)
     monkeypatch.setattr(Subject, "estimate", lambda *_: Estimate(np.ones((3, 3)) / 9, "A box."))
     choose = random.Random(7)
-    app = open_window()
-    app.show_problem()
+    app = open_window(problem=True)
 
     def if_enabled(text):
         return lambda: app.action(text).trigger()
@@ -227,7 +230,8 @@ def test_200_random_actions_leave_no_stale_frame_and_no_thread(open_window, monk
         assert not glances or (app.window.live.busy and app.document.workspace == "Restore")
 
 
-def test_a_control_moved_after_a_run_hints_at_restore(app):
+def test_a_control_moved_after_a_run_hints_at_restore(app, monkeypatch):
+    monkeypatch.setattr(finding, "estimate_picture", lambda *_: Estimate(np.ones((3, 3)) / 9, "A box."))
     hint, panel = app.window.hint, app.window.method_panel
     app.choose(panel.solver, "wiener")
     assert not hint.isVisible()

@@ -55,7 +55,7 @@ def test_continue_is_off_for_a_method_that_has_ended(app, registry, tmp_path):
 
 def test_stopping_a_stacks_continue_keeps_its_restored_planes(app):
     case = app.document.case
-    app.window.files.show_case(Case(from_array(np.stack([case.picture.pixels] * 20)), case.psf), "Stack")
+    app.window.files.show_case(Case(from_array(np.stack([case.picture.pixels] * 8)), case.psf), "Stack")
     run = app.restore("cgls")
     result = run.result
     app.trigger("Continue past the stop")
@@ -128,7 +128,7 @@ def test_each_plane_of_a_stack_goes_on_from_its_own_place(app, registry, tmp_pat
 
 
 def test_the_patches_of_a_blur_that_varies_go_on_from_their_places(app):
-    app.show_problem("zoom:length=4,nodes=2", size=72)
+    app.show_problem("zoom:length=4,nodes=2", size=56)
     app.document.set_settings(app.document.settings.updated(solver="tv", stop="none", max_iterations=2))
     run = app.restore()
     assert "from where it stopped" in app.window.viewer.timeline.more.toolTip()
