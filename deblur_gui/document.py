@@ -58,7 +58,7 @@ class Document(QObject):
         super().__init__(parent)
         self.case: Case | None = None
         self.sharp: Picture | None = None
-        self.settings = Settings()
+        self.settings = Settings.model_construct()  # the defaults; building the validator can wait
         self.runs: list[Run] = []
         self.selected: Run | None = None
         self.iteration: int | None = None

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 
 from deblur_core.doors.files import Picture, Viewpoint
 from deblur_core.doors.runs import Run
-from deblur_core.doors.showing import SIDES, Cut
+from deblur_core.doors.showing import SIDES, Cut, Side
 from deblur_gui.document import COMPARE, Document
 from deblur_gui.views.curves import Curves
 from deblur_gui.views.viewer import Viewer
@@ -62,6 +62,6 @@ def look_from(view: Viewpoint | None, document: Document, viewer: Viewer, curves
 def _cut(view: Viewpoint, picture: Picture, usual: Cut) -> Cut:
     """As much of the saved one as this picture allows."""
     in_depth = "Z" in picture.axes
-    side = next((side for side in SIDES if side == view.side and in_depth), "XY")
+    side: Side = next((side for side in SIDES if side == view.side and in_depth), "XY")
     at = min(max(view.at, 0), picture.pixels.shape[0 if side == "XZ" else 1] - 1) if side != "XY" else 0
     return Cut(side, at, view.projected and in_depth, usual.composite and view.composite is not False)

@@ -92,9 +92,8 @@ class RestorePanel(QWidget):
             signal.connect(self._refresh)
         for signal in (document.runs_changed, document.selection_changed):
             signal.connect(self._show_notes)
-        for widget in (self.doubt, self.psf_map, self.optics, self.default, self._details):
-            widget.hide()
-        for widget in (self._star_section, self._subject_section, self._photos):
+        sometimes = self.doubt, self.psf_map, self.optics, self.default, self._details
+        for widget in (*sometimes, self._star_section, self._subject_section, self._photos):
             widget.hide()
 
     def _add_section(self, title: str, *widgets: QWidget) -> QWidget:
