@@ -70,7 +70,8 @@ def take_pictures(folder):
     window.viewing.set_theme("Dark")
     window.resize(1366, 768)
     window.show()
-    photos = {"coffee": "motion:length=21,angle=25", "astronaut": "defocus:radius=4", "camera": "motion:length=15"}
+    # scikit-image ships these under CC0, or as NASA's in the public domain.
+    photos = {"coffee": "motion:length=21,angle=25", "astronaut": "defocus:radius=4", "cat": "motion:length=15"}
     for name, blur in photos.items():
         blurred = degrade(read_sample(name).pixels, make_psf(blur), level=0.005).observed
         write_image(f"{folder}/{name}.png", np.uint8(blurred.clip(0, 255).round()))
@@ -79,6 +80,7 @@ def take_pictures(folder):
     window.restore()
     settle(window)
     window.banner.hide()
+    window.viewer.canvas.place_wipe(0.47)
     window.grab().save(str(DOCS / "pictures" / "photo.png"))
     window.viewing.set_theme("Light")
     window.document.set_workspace("Compare")
