@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from deblur_core.control import checkpoint, stage
+from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Array, Window
 from deblur_core.numerics.display import as_plane
 from deblur_core.numerics.regions import with_halo
@@ -27,13 +28,25 @@ def preview_region(
     """The region restored with some of its surroundings, whose light reaches into it. `show` gets each iterate."""
     reach = np.max([psf.shape[-2:] for psf in case.known_psfs], axis=0).tolist()
     outer, inner = with_halo(region, [min(size + 8, 96) for size in reach])
-    part = case.part(outer, plane)
+    part, shown = _as_far_as_shown(case.part(outer, plane), plane)
 
     def inside(image: Array) -> Array:
-        return as_plane(image, case.picture.colour, plane)[inner]
+        return as_plane(image, case.picture.colour, shown)[inner]
 
     with stage("Previewing"):
-        plain = Case(part.picture, part.psf, subjects=part.subjects)
-        run = execute(Task(plain, settings), lambda progress: show(inside(progress.image)))
+        run = execute(Task(part, settings), lambda progress: show(inside(progress.image)))
     checkpoint()
     return inside(run.result.image)
+
+
+def _as_far_as_shown(case: Case, plane: int) -> tuple[Case, int]:
+    """Without a truth to score, or the volumes of other channels and times; and the plane's number in what is left."""
+    picture, psf = case.picture, case.psf
+    if "Z" not in picture.axes:
+        return Case(picture, psf, subjects=case.subjects, channels=case.channels), plane
+    at = dict(zip(picture.axes, np.unravel_index(plane, picture.data.shape[: len(picture.axes)]), strict=True))
+    stack = picture.data[tuple(slice(None) if axis == "Z" else index for axis, index in at.items())]
+    if case.channel_psfs is not None and "C" in at:
+        psf = case.channel_psfs[at["C"]]
+    volume = Picture(stack[0], stack=stack, axes="Z")
+    return Case(volume, psf, subjects=case.subjects, channels=case.channels), int(at["Z"])

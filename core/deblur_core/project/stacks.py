@@ -45,6 +45,7 @@ def restore_stack(
         return restore(data, psf, truth=truth, on_step=on_step, **dict(settings))
     restored = data.astype(float_type(data))
     results: list[Result] = []
+    channel_axis = picture.axes.index("C") if "C" in picture.axes else -1  # R, G and B lie on the last
 
     def show(progress: Progress) -> None:
         assert on_step
@@ -55,9 +56,7 @@ def restore_stack(
         with stage(f"Restoring part {number + 1} of {len(parts)}", number / len(parts)):
             reference = None if truth is None else truth[part]
             source = data[part] if psf.ndim == 3 or Ellipsis in part else picture.plane(number)
-            own = (
-                psf if channel_psfs is None else channel_psfs[part[picture.axes.find("C")]]
-            )  # or else colour, the last
+            own = psf if channel_psfs is None else channel_psfs[part[channel_axis]]
             result = restore(source, own, truth=reference, on_step=show if on_step else None, **dict(settings))
         if result.iterations:
             restored[part] = result.image
