@@ -4,6 +4,7 @@ import numpy as np
 
 from deblur_core.errors import DeblurError
 from deblur_core.io.picture import Picture
+from deblur_core.io.star_frame import centred, without_noise
 from deblur_core.numerics.arrays import Array
 from deblur_core.numerics.rebinning import rebinned, resized_about_centre
 
@@ -19,9 +20,9 @@ def suited(light: Array, source: Picture, picture: Picture) -> tuple[list[Array]
     notes: list[str] = []
     psfs = _by_channel(light, source, picture)
     if all(np.isfinite(psf).all() and psf.max() > 0 for psf in psfs):  # anything else is refused later
-        psfs = [_without_offset(psf, notes) for psf in psfs]
+        psfs = [_cleaned(psf, notes) for psf in psfs]
         psfs = [_resampled(_in_focus(psf, notes), source, picture, notes) for psf in psfs]
-        psfs = [cut_to_depth(psf, picture, notes) for psf in psfs]
+        psfs = [_cut_to_depth(psf, picture, notes) for psf in psfs]
     if len(psfs) > 1:
         notes.append(f"Each of the {len(psfs)} channels has its own.")
     return psfs, [f"PSF: {note}" for note in dict.fromkeys(notes)]
@@ -47,11 +48,19 @@ def _by_channel(light: Array, source: Picture, picture: Picture) -> list[Array]:
     return psfs
 
 
+def _cleaned(psf: Array, notes: list[str]) -> Array:
+    """Only a camera's frame is centred: a PSF that was computed may be meant to shift the picture."""
+    if psf.ndim < 2:
+        return psf
+    light = _without_offset(without_noise(psf, notes), notes)
+    return psf if light is psf else centred(light, notes)
+
+
 def _without_offset(psf: Array, notes: list[str]) -> Array:
     """An offset is level but for noise, whereas a PSF's own wings go on falling."""
     from scipy.ndimage import uniform_filter
 
-    if psf.ndim < 2 or min(psf.shape[-2:]) < 9:
+    if min(psf.shape[-2:]) < 9:
         return psf
     smooth = uniform_filter(psf, 3)
     dark = smooth <= np.median(smooth)
@@ -100,7 +109,7 @@ def _resampled(psf: Array, source: Picture, picture: Picture, notes: list[str]) 
     return psf
 
 
-def cut_to_depth(psf: Array, picture: Picture, notes: list[str]) -> Array:
+def _cut_to_depth(psf: Array, picture: Picture, notes: list[str]) -> Array:
     """No light within the stack travels further than from its top to its bottom."""
     if psf.ndim != 3 or "Z" not in picture.axes:
         return psf
