@@ -14,6 +14,7 @@ from deblur_core.io.writing import save_measured_psfs
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Task, execute
 from deblur_core.project.file import Project, load_project, save_project
+from deblur_core.project.preview import preview_region
 from deblur_core.run.settings import Settings
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
@@ -85,3 +86,33 @@ def test_a_stack_in_depth_is_restored_from_its_optics_or_asks_for_them():
     blue, red = Case(picture).with_spec(PsfSpec.parse("widefield:na=1.2")).channel_psfs
     assert blue.shape == (7, 23, 23)
     assert blue.max() > 1.5 * red.max()
+
+
+def test_a_widefield_psf_reaches_through_the_stack_unless_its_size_is_given():
+    case, optics = Case(from_array(np.ones((14, 40, 40)))), "widefield:na=1.4,wavelength=460,pixel=130,spacing=300"
+    usual, psf = make_psf(optics), case.with_spec(PsfSpec.parse(optics)).psf
+    assert len(usual) < len(psf) == 27
+    assert psf[13, len(psf[0]) // 2].max() == psf.max()
+    assert len(case.with_spec(PsfSpec.parse(f"{optics},planes=9")).psf) == 9
+
+
+@pytest.mark.parametrize(
+    ("axes", "shape", "psf_axes"),
+    [("TZC", (2, 5, 2, 16, 16), 3), ("CZ", (2, 5, 16, 16), 3), ("ZC", (5, 2, 16, 16), 2), ("", (16, 16, 3), 2)],
+)
+def test_a_preview_uses_the_channels_own_psf(axes, shape, psf_axes):
+    data = np.random.default_rng(0).random(shape)
+    picture = Picture(data[(0,) * len(axes)], stack=data if axes else None, axes=axes)
+    psfs = [spot((5,) * psf_axes, (0.6 + 0.5 * c,) * psf_axes) for c in range(2 if axes else 3)]
+    case, plane = Case(picture).with_psfs(psfs), max(picture.plane_count - 3, 0)
+    whole = picture.with_data(execute(Task(case, QUICK)).result.image).plane(plane).pixels
+    np.testing.assert_allclose(preview_region(case, QUICK, (slice(0, 16),) * 2, plane, lambda _: None), whole)
+
+
+@pytest.mark.parametrize("sky", [0, 500])
+def test_a_frame_of_one_star_loses_its_noise_and_is_centred(sky):
+    star = np.roll(spot((96, 96), (2, 2)), (9, -5), (0, 1))
+    np.save("star.npy", np.random.default_rng(0).normal(sky + 1e5 * star, 10))
+    psf, notes = read_noted_psf("star.npy", Picture(np.zeros((96, 96))))
+    assert np.abs(psf / psf.sum() - spot(psf.shape, (2, 2))).sum() < 0.06
+    assert "lay 10 pixels from its middle" in notes[-1]

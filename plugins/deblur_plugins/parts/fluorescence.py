@@ -11,27 +11,20 @@ from deblur_plugins.parts import lucy
 from deblur_plugins.parts.splitting.options import DONE
 
 # benchmarks/volumes.py sets these.
-_WEIGHT = 1.2  # of the prior, over the noise in one iteration's correction
+_WEIGHT = 0.7  # of the prior, over the noise in one iteration's correction
 ITERATIONS = {"quick": 30, "best": 70}
 
 _HEAVIEST = 0.05
+_LEAST_SEEN = 0.2  # of a voxel's light
 _DARK = (0.1, 8)  # percentiles, between which an empty ground is level
 _SLAB = 8  # planes worked on at a time
 
 
 def steps(problem: Problem, background: float, sharpness: float, planned: int) -> Iterator[Step]:
-    from scipy.ndimage import uniform_filter
-
     from deblur_plugins.parts.kernels.curvature import add_curvature
 
     number = problem.observed.dtype.type
-    # The relative noise of counted light is greater where there is less of it.
-    light = np.maximum(problem.convolution.pad(uniform_filter(problem.observed, 3)) - background, 0)
-    noise = norm(problem.convolution.psf) * problem.sigma / problem.scale
-    weights = np.minimum(
-        _WEIGHT * 3**-sharpness * noise * (problem.scale / (light + 3 * problem.sigma)) ** 0.5, _HEAVIEST
-    )
-    del light
+    weights = _prior_weights(problem, background, _WEIGHT * 3**-sharpness)
     rounding = problem.sigma * 3 ** max(-sharpness, 0)  # slopes under this count quadratically, which keeps it stable
 
     def prior(f: Array, growth: Array) -> None:
@@ -39,6 +32,16 @@ def steps(problem: Problem, background: float, sharpness: float, planned: int) -
 
     for count, (f, residual) in enumerate(lucy.iterates(problem, background, prior=prior, robust=True), 1):
         yield Step(f + background if background else f, residual, done=DONE if count >= planned else "")
+
+
+def _prior_weights(problem: Problem, background: float, strength: float) -> Array:
+    """They follow the noise in a correction: greater where light is faint, and where less of it reaches the stack."""
+    from scipy.ndimage import uniform_filter
+
+    light = np.maximum(problem.convolution.pad(uniform_filter(problem.observed, 3)) - background, 0)
+    noise = norm(problem.convolution.psf) * problem.sigma / (problem.scale * (light + 3 * problem.sigma)) ** 0.5
+    noise /= np.maximum(problem.blur.adjoint(np.ones_like(problem.observed)), _LEAST_SEEN)
+    return np.asarray(np.minimum(strength * noise, _HEAVIEST))
 
 
 def ground_level(problem: Problem) -> float:
