@@ -83,7 +83,7 @@ def test_stars_keep_their_flux_and_get_no_dark_rings(sky):
     frame, positions, fluxes = star_field(psf, sky=sky)
     sharp = restore(frame, psf).image - sky
     np.testing.assert_allclose([sharp[y - 2 : y + 3, x - 2 : x + 3].sum() for y, x in positions], fluxes, rtol=0.08)
-    assert sharp.min() > -20  # two sigmas of the sky's noise, of which a smoothed part is kept
+    assert sharp.min() > -10  # one sigma of the sky's noise
 
 
 def test_a_volume_of_light_stays_above_zero():

@@ -17,6 +17,7 @@ PRIOR = 0.6  # of the usual weight, since the target smooths too
 _SHRINK, _LEEWAY = 0.35, 0.8  # a share of the FWHM, and pixels more
 _COMPACT = (0.3, 0.55)  # shares of 7 × 7 pixels' light in the middle 3 × 3, from a glow to a point
 _WELL_SAMPLED = 2.0  # pixels of FWHM
+_SMOOTHED_NOISE = 0.33  # what is left of white noise at an FWHM of 2 pixels
 _FAINT = 3  # sigmas above the sky; a misfit on anything much brighter is the PSF's error, and would dig a moat
 
 
@@ -34,12 +35,15 @@ def finished(x: Array, blurred: Array, misfit: Array, sky: Array, sigma: float, 
     """The scene at that size, with all of the picture's light. Arrays are (channel, *canvas).
 
     On the sky, the misfit is put back where it lies. On a star, it only corrects the star's flux.
+    Nothing ends up darker than the sky, except where the picture clearly was, as in a dust lane.
     """
     above_sky = np.maximum(blurred - sky, 0)
     faint = misfit / (1 + (above_sky / (_FAINT * sigma)) ** 2)
     lacking = softened(misfit - faint, 4 * size) / (softened(above_sky, 4 * size) + 0.1 * sigma)
     x = x + np.maximum(x - sky, 0) * lacking.clip(-0.5, 0.5)
-    return softened(faint, size) + (_with_points_redrawn(x, sky, sigma, size) if x.ndim == 3 else softened(x, size))
+    x = _with_points_redrawn(x, sky, sigma, size) if x.ndim == 3 else softened(x, size)
+    darkest = np.minimum(sky, softened(blurred + misfit, size) + _SMOOTHED_NOISE * sigma)
+    return np.asarray(np.maximum(x + softened(faint, size), darkest))
 
 
 def softened(x: Array, size: float) -> Array:
