@@ -1,12 +1,19 @@
-"""Telescope frames: simulated `fields` restored from their own stars, or the `seeing` measured on simulated planets."""
+"""Telescope frames.
+
+stars.py fields                 Simulated fields, restored from their own stars.
+stars.py seeing                 The seeing that is measured on simulated planets.
+stars.py recognition [FOLDER]   Which crowded or clouded skies, and which of a folder's photos, are taken for stars.
+"""
 
 import sys
+from pathlib import Path
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 from skimage import data
 
-from deblur_core import estimate_blur, make_psf, restore
+from deblur_core import estimate_blur, make_psf, read_image, restore
+from deblur_core.capture.capture import Capture
 from deblur_core.estimate.star_shapes import star_shape
 from deblur_core.toolkit import psf_from_stars
 
@@ -55,5 +62,20 @@ def seeing():
             print(f"{name}, {spec}: found {found.spec}, gaining {10 * np.log10(gain):.1f} dB")
 
 
+def recognition(folder=None):
+    random, psf = np.random.default_rng(0), make_psf(f"moffat:width=4.3,beta={BETA}")  # an FWHM of 4 pixels
+    clouds = np.exp(25 * ndimage.gaussian_filter(random.standard_normal((SIDE, SIDE)), 8))
+    for count, nebula in ((3, 0), (300, 0), (10_000, 0), (300, 1500), (300, 5000)):
+        light = nebula * clouds
+        light[tuple(random.integers(20, SIDE - 20, (2, count)))] += 10 ** (3.5 + 2 * random.random(count) ** 2)
+        image = np.float32(random.poisson(SKY + ndimage.convolve(light, psf)))
+        found = estimate_blur(image).message if Capture(image).is_star_field else "Not recognised."
+        print(f"{count} stars on a nebula of {nebula}: {found}")
+    if folder:
+        photos = sorted(path for path in Path(folder).rglob("*.*") if path.suffix in (".jpg", ".png", ".webp"))
+        taken = [path.name for path in photos if Capture(read_image(path)).is_star_field]
+        print(f"Of {len(photos)} photos, these are taken for stars: {', '.join(taken) or 'none'}")
+
+
 if __name__ == "__main__":
-    {"fields": fields, "seeing": seeing}[sys.argv[1]]()
+    {"fields": fields, "seeing": seeing, "recognition": recognition}[sys.argv[1]](*sys.argv[2:])

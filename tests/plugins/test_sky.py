@@ -4,26 +4,29 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 from scipy.signal import fftconvolve
 
-from deblur_core import make_psf, restore
+from deblur_core import estimate_blur, make_psf, restore
+from deblur_core.capture.capture import Capture
 from deblur_core.estimate.star_shapes import star_shape
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.toolkit import psf_from_stars
 from deblur_plugins.estimators.seeing import Seeing
+from deblur_plugins.parts.points import point_fwhm
 
 SKY = 1000
 
 
 def field(side, stretch=lambda column: 1, galaxies=0, sigma=1.8):
     """Gaussian stars, of which the first few are wider and brighter instead; and their places."""
-    random, (y, x) = np.random.default_rng(0), np.indices((side, side))
+    random, (y, x) = np.random.default_rng(0), np.indices((side, side), sparse=True)
     places = np.mgrid[20 : side - 15 : 30, 20 : side - 15 : 30].reshape(2, -1).T
     places = random.permutation(places + random.uniform(-2, 2, places.shape))
     light = np.full((side, side), float(SKY))
     for number, (row, column) in enumerate(places):
         size = sigma * (random.uniform(1.4, 2.4) if number < galaxies else 1)
-        star = np.exp(-((y - row) ** 2 + ((x - column) / stretch(column)) ** 2) / (2 * size**2))
+        star = np.exp(-(((y - row) / size) ** 2) / 2) * np.exp(-(((x - column) / stretch(column) / size) ** 2) / 2)
         light += (8e5 if number < galaxies else 1e5) * star / star.sum()
     return np.float32(random.poisson(light)), places
 
@@ -87,3 +90,43 @@ def test_a_saturated_star_falls_smoothly_to_the_sky():
     result = restore(np.minimum(image, 65535), make_psf("gaussian:sigma=1.8")).image
     assert np.diff(result[65, 65:85]).max() < 3 * SKY**0.5
     assert result[65, 65:85].min() > SKY - 3 * SKY**0.5
+
+
+def crowd(count, nebula=0):
+    """Stars of sigma 1.7, at random, on clouds."""
+    random = np.random.default_rng(0)
+    light = nebula * np.exp(25 * gaussian_filter(random.standard_normal((160, 160)), 8))
+    light[tuple(random.integers(0, 160, (2, count)))] += 10 ** (3.5 + 2 * random.random(count) ** 2)
+    return np.float32(random.poisson(SKY + gaussian_filter(light, 1.7)))
+
+
+@pytest.mark.parametrize("image", [crowd(1500), crowd(60, nebula=1500)], ids=["crowded", "nebula"])
+def test_stars_give_their_width_though_the_sky_is_nowhere_bare(image):
+    assert Capture(image).is_star_field
+    assert point_fwhm(image, SKY**0.5) == pytest.approx(2.355 * 1.7, rel=0.05)
+    found = estimate_blur(image)
+    assert found.message.startswith("Measured")
+    assert 0.8 < found.psf.max() / make_psf("gaussian:sigma=1.7").max() < 1.4
+
+
+def test_cells_are_not_taken_for_stars():
+    random, (y, x) = np.random.default_rng(0), np.indices((200, 200), sparse=True)
+    light = np.zeros((200, 200))
+    for row, column in np.mgrid[34:180:44, 34:180:44].reshape(2, -1).T:
+        turned = (x - column + 1j * (y - row)) * np.exp(1j * random.uniform(0, np.pi))
+        light += np.hypot(turned.real / random.uniform(1.1, 1.6), turned.imag) < 5
+    image = np.float32(random.poisson(200 + 3000 * gaussian_filter(light, 1)))
+    assert psf_from_stars(image) is None
+    assert point_fwhm(image, 14) is None
+
+
+def test_the_width_of_faint_wide_stars_is_not_underrated():
+    image = field(220, sigma=4)[0]
+    image[:, 70:] = np.random.default_rng(1).normal(SKY + 0.2 * (image[:, 70:] - SKY), SKY**0.5)
+    assert star_shape(image).fwhm == pytest.approx(2.355 * 4, rel=0.06)
+
+
+def test_a_psf_whose_wings_are_too_bright_digs_no_moat():
+    image, places = field(100)
+    result = restore(image, make_psf("moffat:width=4,beta=3")).image
+    assert min(result[r - 8 : r + 9, c - 8 : c + 9].min() for r, c in places.round().astype(int)) > SKY - SKY**0.5

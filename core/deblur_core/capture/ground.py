@@ -6,7 +6,7 @@ import numpy as np
 
 from deblur_core.capture.disc import find_disc
 from deblur_core.capture.photons import noise_line, roughness
-from deblur_core.capture.sky import is_star_field, local_level, spots_on_bare_sky
+from deblur_core.capture.sky import has_spot_on_bare_sky, is_star_field, local_level
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.problem import Problem
 
@@ -40,7 +40,7 @@ class Ground:
             return True
         # Where stars are few, the picture's range is only that of the sky, so no part of it counts as dark.
         bare = self._is_linear and problem.scale < _BARE_SKY * problem.sigma
-        return bare and spots_on_bare_sky(self._grey, self._cell) > 0
+        return bare and has_spot_on_bare_sky(self._grey, self._cell)
 
     @cached_property
     def photon_noise(self) -> bool:
@@ -64,6 +64,8 @@ class Ground:
         starless = np.minimum(smooth, grey_opening(smooth, self._cell) + 2 * noise)
         level = local_level(starless, self._cell, 25)
         level += local_level(starless - level, self._cell // 2, 25)  # on a nebula's slope, the first is far too low
+        if self._is_linear and (disc := find_disc(self._grey)):  # the square cells would show in a planet's glow
+            level = np.minimum(level, _mean_on_circles(level, disc[:2]))
         return level - 0.4 * noise  # room for noise to average out, or it would add to every star's flux
 
     @property
@@ -96,3 +98,11 @@ class Ground:
     def _cell(self) -> int:
         """A few widths of the PSF, going by the area that holds most of its light."""
         return int(max(12, round(4 / float(np.sum(self._problem.convolution.psf**2)) ** 0.5)))
+
+
+def _mean_on_circles(image: Array, centre: tuple[float, float]) -> Array:
+    rows, columns = np.indices(image.shape, sparse=True)
+    radii = np.hypot(rows - centre[0], columns - centre[1])
+    rings = radii.astype(int).ravel()
+    means = np.bincount(rings, image.ravel()) / np.maximum(np.bincount(rings), 1)
+    return np.asarray(np.interp(radii, np.arange(len(means)) + 0.5, means), image.dtype)

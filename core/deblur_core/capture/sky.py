@@ -6,6 +6,11 @@ from deblur_core.capture.photons import roughness
 from deblur_core.numerics.arrays import Array
 
 _FEWEST_STARS = 5
+_SMOOTHING = 5  # pixels
+# `benchmarks/stars.py recognition` shows how these part skies from photos.
+_LITTLE_ELSE, _MOSTLY_BRIGHT = 8, 3.5  # the height of the peaks over the depth of the dips
+_UNCROWDED = 0.15  # of the frame, covered by stars
+_POINTS = 0.75  # of the sharp features' power
 
 
 def local_level(image: Array, cell: int, percentile: float) -> Array:
@@ -21,28 +26,52 @@ def local_level(image: Array, cell: int, percentile: float) -> Array:
 
 
 def is_star_field(image: Array, cell: int) -> bool:
-    """Whether one channel holds a few bright spots, smaller than `cell`, and next to nothing dark."""
+    """Whether one channel shows stars: bright spots smaller than `cell`, with little else, or else that outshine it."""
     if image.ndim != 2 or min(image.shape) < 32:
         return False
     relief = _relief(image, cell)
     dips, peaks = np.percentile(relief, [0.5, 99.9])
-    if peaks > 8 * -dips and peaks > 0:
-        return bool(np.mean(relief > 0.1 * peaks) <= 0.15)
-    return spots_on_bare_sky(image, cell) >= _FEWEST_STARS
+    if peaks > max(_LITTLE_ELSE * -dips, 0) and np.mean(relief > 0.1 * peaks) <= _UNCROWDED:
+        return True
+    if peaks > max(_MOSTLY_BRIGHT * -dips, 0) and _is_made_of_points(image):
+        return True
+    return _spots_on_bare_sky(relief, roughness(image)) >= _FEWEST_STARS
 
 
-def spots_on_bare_sky(image: Array, cell: int) -> int:
+def has_spot_on_bare_sky(image: Array, cell: int) -> bool:
+    return _spots_on_bare_sky(_relief(image, cell), roughness(image)) > 0
+
+
+def _spots_on_bare_sky(relief: Array, sigma: float) -> int:
     """How many spots stand out, if all else is a smooth glow with noise. This finds stars too sparse to count up."""
     from scipy.ndimage import label
 
-    relief, noise = _relief(image, cell), roughness(image) / 5
+    noise = sigma / _SMOOTHING
     if not noise or np.percentile(relief, 0.05) < -6 * noise:
         return 0
     return int(label(relief > 12 * noise)[1])
 
 
+def _is_made_of_points(image: Array) -> bool:
+    """Whether its sharpest features are bright and round, as in a crowded field or a nebula. A photo's are edges."""
+    from scipy.ndimage import gaussian_filter, maximum_filter
+
+    smooth = gaussian_filter(image, 1.5, output=float)
+    down, across = -np.diff(smooth, 2, 0)[:, 1:-1], -np.diff(smooth, 2, 1)[1:-1]
+    twist = (smooth[2:, 2:] + smooth[:-2, :-2] - smooth[2:, :-2] - smooth[:-2, 2:]) / 4
+    # The two principal curvatures are their mean plus and minus this, and are positive on a bright spot.
+    mean, spread = (down + across) / 2, np.hypot((down - across) / 2, twist)
+    sharpness = np.abs(mean) + spread
+    features = sharpness == maximum_filter(sharpness, 13)
+    power, is_point = sharpness[features] ** 2, mean[features] > 2 * spread[features]
+    if len(power) <= _FEWEST_STARS:
+        return False
+    power = np.minimum(power, np.sort(power)[-_FEWEST_STARS])  # so that one lamp does not make a sky
+    return bool(power[is_point].sum() > _POINTS * power.sum())
+
+
 def _relief(image: Array, cell: int) -> Array:
     from scipy.ndimage import uniform_filter
 
-    smooth = uniform_filter(image, 5)
+    smooth = uniform_filter(image, _SMOOTHING)
     return np.asarray(smooth - local_level(smooth, cell, 50))

@@ -8,6 +8,8 @@ from deblur_core.capture.sky import local_level
 from deblur_core.numerics.arrays import Array, Window
 
 _SIGMAS = 8
+_CELLS = (48, 24, 12)  # pixels over which the sky is taken to be level
+_MORE_LEVEL = 0.8
 _SAME_SIZE = 0.12  # stars' widths lie within this share of each other
 _FAIR_SHARE = 0.35  # of the commonest size's count; fewer small spots than that are cosmic rays
 
@@ -47,13 +49,28 @@ def survey(image: Array) -> Field:
     if not (finite := np.isfinite(image)).all():
         image = np.where(finite, image, np.median(image[finite]) if finite.any() else 0)
     smooth = ndimage.gaussian_filter(image, 0.8)
-    relief = smooth - (local_level(smooth, 48, 40) if image.ndim == 2 else np.median(smooth))
-    sample = relief.ravel()[:: relief.size // 2**18 | 1]
-    noise = 1.4826 * float(np.median(np.abs(sample - np.median(sample))))
+    relief = _above_the_sky(smooth) if image.ndim == 2 else smooth - np.median(smooth)
+    noise = _scatter(relief)
     tops = (relief == ndimage.maximum_filter(relief, 5)) & (relief > max(_SIGMAS * noise, 1e-3 * relief.max()))
     labels = ndimage.label(tops)[0][tops]
     peaks = np.argwhere(tops)[np.unique(labels, return_index=True)[1]]  # a flat top is one peak
     return Field(image, relief, peaks[np.argsort(-relief[tuple(peaks.T)])], noise)
+
+
+def _above_the_sky(smooth: Array) -> Array:
+    """The sky is followed more closely for as long as that makes it much more level, as it does on a nebula."""
+    reliefs = (smooth - local_level(smooth, cell, 40) for cell in _CELLS)
+    best = next(reliefs)
+    for closer in reliefs:
+        if _scatter(closer) >= _MORE_LEVEL * _scatter(best):
+            break
+        best = closer
+    return np.asarray(best)
+
+
+def _scatter(relief: Array) -> float:
+    sample = relief.ravel()[:: relief.size // 2**18 | 1]
+    return 1.4826 * float(np.median(np.abs(sample - np.median(sample))))
 
 
 def is_saturated(stamp: Array, brightest: float) -> bool:

@@ -19,13 +19,19 @@ _NOTICEABLE = 0.08  # a smaller change of width across the frame is not worth a 
 _STARS_A_TERM = 4
 _TRUSTED = 100  # times the noise; a brighter star counts no more, since its own oddities outweigh the noise
 _OUTLIER = 4  # sigmas
+_ALIKE = 0.125  # the share of their width by which bright stars may differ from the trend
 
 
 def psf_from_stars(image: Array, fewest: int = 3) -> Candidate | None:
-    """The PSF that one channel's stars show, or a grid of them if it varies. None with under `fewest` clean stars."""
+    """The PSF that one channel's stars show, or a grid of them if it varies.
+
+    None with under `fewest` clean stars, or if each spot has a shape of its own, as cells and a galaxy's knots have.
+    """
     if len(stars := find_stars(image)) < max(fewest, 1):
         return None
-    stars, stretch_at = _stretches(stars)
+    stars, stretch_at, unlikeness = _stretches(stars)
+    if unlikeness > _ALIKE:
+        return None
     nodes = np.stack(np.meshgrid(*(np.linspace(0, n - 1, _NODES) for n in image.shape), indexing="ij"), -1)
     nodes = nodes.reshape(-1, 2)
     usual = _exponential(np.median(stretch_at(stars.centres), axis=0, keepdims=True))[0]
@@ -51,8 +57,11 @@ def _exponential(logarithms: Array) -> Array:
     return np.asarray((axes * np.exp(values)[:, None]) @ axes.transpose(0, 2, 1))
 
 
-def _stretches(stars: Stars) -> tuple[Stars, Callable[[Array], Array]]:
-    """Those that follow the trend, unlike galaxies and pairs; and the logarithm of their sigma, as a 2 × 2 matrix."""
+def _stretches(stars: Stars) -> tuple[Stars, Callable[[Array], Array], float]:
+    """Those that follow the trend, unlike galaxies and pairs; the trend; and how far from it the brightest lie.
+
+    The trend gives the logarithm of a star's sigma, as a 2 × 2 matrix, at any place.
+    """
     values, axes = np.linalg.eigh(stars.covariances)
     logarithms = ((axes * np.log(values)[:, None] / 2) @ axes.transpose(0, 2, 1)).reshape(-1, 4)
     trend, kept = np.median(logarithms, axis=0), np.ones(len(stars), bool)
@@ -61,7 +70,8 @@ def _stretches(stars: Stars) -> tuple[Stars, Callable[[Array], Array]]:
         kept = misses <= _OUTLIER * np.median(misses)
         fitted = smooth_fit(stars.centres[kept], logarithms[kept], _weights(stars)[kept], 4)
         trend = fitted(stars.centres)
-    return stars[kept], fitted
+    brightest = np.linalg.norm(logarithms - trend, axis=1)[: max(3, len(stars) // 4)]
+    return stars[kept], fitted, float(np.median(brightest))
 
 
 def _profile(stars: Stars, stretches: Array, radius: int, degree: int) -> Callable[[Array], Array]:

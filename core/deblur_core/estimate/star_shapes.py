@@ -14,6 +14,7 @@ FWHM_PER_SIGMA = 2.3548
 _MOST = 600
 _NARROWEST = 0.42  # sigma in pixels; less is a hot pixel or a cosmic ray
 _SIZES = (0.75, 1.35)  # the short axis of a star anywhere in the field, over the usual one
+_BRIGHT = 50  # times the noise
 _NEIGHBOURS = 0.15  # of a star's height, which those near it may add up to
 
 
@@ -72,7 +73,8 @@ def star_shape(image: Array) -> StarShape | None:
 
 
 def shape_of(stars: Stars) -> StarShape:
-    count, stars = len(stars), stars[:150]
+    """Noise lifts a faint star's peak, which narrows its half maximum; so those count only if most are faint."""
+    count, stars = len(stars), stars[stars.heights >= min(_BRIGHT, np.percentile(stars.heights, 75))][:150]
     short, long = stars.sigmas.T
     step = float(np.median(long)) / 6
     square = step * (np.indices((31, 31)).reshape(2, -1).T - 15)

@@ -4,13 +4,11 @@ import numpy as np
 
 from deblur_core import Candidate, Estimator, Traits, View
 from deblur_core.toolkit import Array, find_disc, psf_from_stars
-from deblur_plugins.parts.model_fitting import model_text
-from deblur_plugins.parts.psf_grid import covering
+from deblur_plugins.parts.air import core_width, seeing_candidate
 
 _SECTORS, _RAYS = 36, 12  # round the limb, and in each sector
 _STEP = 0.5  # pixels between the samples of a ray
 _BETAS = (1.2, 6.0)  # adaptive optics leave a narrow core in a very wide halo
-_CAUTION = 0.8  # a limb is never quite sharp, and a PSF that is too wide rings; benchmarks/stars.py measures this
 _UNEVEN = 1.5  # a limb that is this much softer one way than another was shaken
 _CRISP = 1.5  # pixels of FWHM, which a sharp limb shows too
 _WORST_FIT = 0.03  # of the limb's brightness
@@ -31,15 +29,7 @@ class Seeing(Estimator):
             return
         fwhm, beta, misfit = _fit(edge, disc[2])
         if misfit < _WORST_FIT and fwhm > _CRISP:
-            fwhm *= _CAUTION
-            note = f"Measured the seeing at the limb of a planet or the Moon; FWHM {fwhm:.1f} pixels."
-            width = min(_width(fwhm, beta), 100)
-            size = covering(min(width * 2000 ** (0.5 / beta), min(view.image.shape) / 4))
-            yield Candidate(model_text("moffat", {"width": width, "beta": beta, "size": size}), note)
-
-
-def _width(fwhm: float, beta: float) -> float:
-    return float(fwhm / 2 / (2 ** (1 / beta) - 1) ** 0.5)
+            yield seeing_candidate(view, fwhm, beta, "at the limb of a planet or the Moon")
 
 
 def _edge(image: Array, row: float, column: float, radius: float) -> Array | None:
@@ -79,7 +69,7 @@ def _fit(edge: Array, radius: float) -> tuple[float, float, float]:
 
     def misfit(values: Array) -> Array:
         limb, fwhm, beta = values
-        width = _width(fwhm, beta)
+        width = core_width(fwhm, beta)
         spread = (1 + ((outward[:, None] - limb + depths) / width) ** 2) ** (0.5 - beta) / width  # of a line
         terms = np.column_stack([spread @ scenes, np.ones(len(edge)), -np.ones(len(edge))])
         return np.asarray(terms @ nnls(terms, edge, maxiter=100)[0] - edge)
