@@ -39,11 +39,17 @@ def finished(x: Array, blurred: Array, misfit: Array, sky: Array, sigma: float, 
     """
     above_sky = np.maximum(blurred - sky, 0)
     faint = misfit / (1 + (above_sky / (_FAINT * sigma)) ** 2)
-    lacking = softened(misfit - faint, 4 * size) / (softened(above_sky, 4 * size) + 0.1 * sigma)
-    x = x + np.maximum(x - sky, 0) * lacking.clip(-0.5, 0.5)
+    x = x + np.maximum(x - sky, 0) * _share_of_nearby(misfit - faint, above_sky, sigma, size)
     x = _with_points_redrawn(x, sky, sigma, size) if x.ndim == 3 else softened(x, size)
     darkest = np.minimum(sky, softened(blurred + misfit, size) + _SMOOTHED_NOISE * sigma)
-    return np.asarray(np.maximum(x + softened(faint, size), darkest))
+    light = x + softened(faint, size) - darkest
+    light, dips = np.maximum(light, 0), np.minimum(light, 0)
+    return np.asarray(darkest + light * (1 + _share_of_nearby(dips, light, sigma, size)))  # which keeps the flux
+
+
+def _share_of_nearby(change: Array, light: Array, sigma: float, size: float) -> Array:
+    """The share by which `light` must grow, to take up a `change` that lies round it."""
+    return np.asarray(softened(change, 4 * size) / (softened(light, 4 * size) + 0.1 * sigma)).clip(-0.5, 0.5)
 
 
 def softened(x: Array, size: float) -> Array:
