@@ -101,8 +101,7 @@ class Ground:
 
 
 def _mean_on_circles(image: Array, centre: tuple[float, float]) -> Array:
-    rows, columns = np.indices(image.shape, sparse=True)
-    radii = np.hypot(rows - centre[0], columns - centre[1])
+    radii = np.hypot(np.arange(image.shape[0])[:, None] - centre[0], np.arange(image.shape[1]) - centre[1])
     rings = radii.astype(int).ravel()
     means = np.bincount(rings, image.ravel()) / np.maximum(np.bincount(rings), 1)
     return np.asarray(np.interp(radii, np.arange(len(means)) + 0.5, means), image.dtype)

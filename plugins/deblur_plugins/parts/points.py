@@ -34,4 +34,4 @@ def point_fwhm(image: Array, noise: float) -> float | None:
     is_round = (fine > 2 * lopsided)[features][sharpest]
     if is_round.sum() < _FEWEST or np.average(is_round, weights=sharpness[features][sharpest]) < _ROUND:
         return None
-    return _FWHM_PER_SIGMA * float(np.percentile(variances[sharpest][is_round], 25)) ** 0.5
+    return _FWHM_PER_SIGMA * float(np.percentile(variances[sharpest][is_round], 25) ** 0.5)
