@@ -14,7 +14,7 @@ _KNOB = 13  # its radius on screen
 
 class Wipe(pg.InfiniteLine):  # type: ignore[misc]
     def __init__(self) -> None:
-        super().__init__(movable=True, pen=pen("white", 1.5), hoverPen=pen(MARKER, 2))
+        super().__init__(movable=True, pen=pen("white", 2), hoverPen=pen(MARKER, 2))
         self.addMarker("o", 0.5, 2 * _KNOB)  # which also widens the line's reach
         self.setCursor(Qt.CursorShape.SplitHCursor)
         self.setZValue(10)

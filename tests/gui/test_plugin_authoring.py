@@ -5,7 +5,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QPushButton
 
 from deblur_gui.dialogs.plugins import PluginsDialog
 from helpers import EXAMPLE_PLUGINS
@@ -172,3 +172,18 @@ def test_a_title_is_shown_beside_the_name(app, load):
     )
     load("from deblur_core import Traits\n" + titled).close()
     assert app.restore("Gradient descent (landweber)").asked.solver == "landweber"
+
+
+def test_a_network_is_chosen_by_its_file_and_joins_the_comparison(app, tmp_path):
+    onnx, _ = pytest.importorskip("onnx"), pytest.importorskip("onnxruntime")
+    mean = """<ir_version: 8, opset_import: ["": 17]> mean (float[1, 1, h, w] x) => (float[1, 1, h, w] y) {
+        y = AveragePool<kernel_shape = [3, 3], pads = [1, 1, 1, 1]>(x) }"""
+    onnx.save(onnx.parser.parse_model(mean), tmp_path / "mean.onnx")
+    panel, first = app.window.method_panel, app.restore("cgls")
+    app.choose(panel.solver, "plug-and-play")
+    app.choose(panel.denoiser, "onnx")
+    app.pick_file(tmp_path / "mean.onnx")
+    app.click(panel.denoiser_form.fields["denoiser.path"].findChild(QPushButton))
+    run = app.restore()
+    assert (app.document.runs, run.result.params["denoiser.path"]) == ([first, run], str(tmp_path / "mean.onnx"))
+    assert run.scores["isnr"] > 0

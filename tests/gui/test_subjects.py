@@ -5,6 +5,7 @@ import pytest
 
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.case import Task, execute
 from deblur_core.project.subjects import Subject
 
 
@@ -102,3 +103,14 @@ def test_in_compare_a_subjects_blur_is_found_once_for_all_runs(marking):
     runs = [marking.restore(solver) for solver in ("lsmr", "cgls")]
     assert (len(marking.asked), marking.window.hint.isVisible()) == (1, False)
     assert all(run.case.subjects[0].psf is marking.document.subject.psf for run in runs)
+
+
+def test_each_subject_goes_on_from_its_own_place(marking):
+    mark(marking, "Box", (5, 5), (40, 40))
+    mark(marking, "Box", (50, 50), (80, 80))
+    marking.do("Compare workspace")
+    run = marking.restore()
+    assert "from where it stopped" in marking.window.viewer.timeline.more.toolTip()
+    marking.do("Continue past the stop")
+    assert run.result.iterations == 22
+    np.testing.assert_array_equal(run.result.image, execute(Task(run.case, run.asked)).result.image)
