@@ -22,8 +22,6 @@ from deblur_gui.document import Document
 from deblur_gui.jobs import Job, Lane
 from deblur_gui.widgets import Choice, LaneProgress, button, configured, plain_label, row, tip
 
-_IN_THE_WINDOW = "The one in the window"
-
 
 class BatchDialog(QDialog):
     """Applies the window's method to many files. Closing it only hides it; a batch goes on."""
@@ -38,7 +36,7 @@ class BatchDialog(QDialog):
         self.table.setHeaderLabels(["File", "Outcome", "Seconds", "Notes"])
         self.table.setColumnWidth(0, 220)
         self.folder = QLineEdit(placeholderText="Where the results go")
-        self.blur = Choice("Blur", {"Estimate each file's own": False, _IN_THE_WINDOW: True})
+        self.blur = Choice("Blur", {"Estimate each file's own": False, "The one in the window": True})
         self.suffix = Choice("Format", {"Each file's own": None} | {ending: ending for ending in FORMATS})
         self.scheduler = QLineEdit(placeholderText="Empty uses this computer's cores")
         self.force = QCheckBox("Replace files that are already there")
@@ -79,8 +77,6 @@ class BatchDialog(QDialog):
     def _refresh(self) -> None:
         settings, busy = self._document.settings, self._lane.busy
         self.method.setText(", ".join(filter(None, [settings.label, settings.summary()])))
-        by_channel = (case := self._document.case) is not None and case.channel_psfs is not None
-        self.blur.setItemText(1, "The mean of the channels' PSFs in the window" if by_channel else _IN_THE_WINDOW)
         self.start.setEnabled(bool(self.rows and self.folder.text().strip()) and not busy)
         self.stop.setEnabled(busy)
         self._choosers.setEnabled(not busy)
@@ -123,6 +119,7 @@ class BatchDialog(QDialog):
             folder=Path(self.folder.text().strip()).expanduser(),
             psf=psf,
             spec=case.spec if case and psf is not None else None,
+            channel_psfs=case.channel_psfs if case and psf is not None else None,
             settings=self._document.settings if psf is not None else self._document.settings.updated(psf_center=None),
             suffix=self.suffix.value,
             force=self.force.isChecked(),

@@ -7,8 +7,9 @@ import pytest
 from scipy.ndimage import gaussian_filter
 from scipy.signal import fftconvolve
 
-from deblur_core import estimate_blur, make_psf, restore
+from deblur_core import Picture, estimate_blur, make_psf, restore
 from deblur_core.capture.capture import Capture
+from deblur_core.estimate.blind import estimate_picture
 from deblur_core.estimate.star_shapes import star_shape
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.toolkit import psf_from_stars
@@ -130,3 +131,12 @@ def test_a_psf_whose_wings_are_too_bright_digs_no_moat():
     image, places = field(100)
     result = restore(image, make_psf("moffat:width=4,beta=3")).image
     assert min(result[r - 8 : r + 9, c - 8 : c + 9].min() for r, c in places.round().astype(int)) > SKY - SKY**0.5
+
+
+@pytest.mark.parametrize("stated", [{"dpi": (254_000, 254_000)}, {"fits_header": "TELESCOP= 'C11'"}])
+def test_a_microscope_or_a_telescope_is_not_shaken(stated):
+    y, x = np.indices((96, 96))
+    fibre = np.random.default_rng(0).poisson(200 + 3000 * gaussian_filter(1.0 * (abs(y - 2 * x + 40) < 12), 2))
+    found = estimate_picture(Picture(np.float32(fibre)).with_metadata(**stated))
+    assert "softness" in found.message
+    assert not any(word in each.message for each in found.alternatives for word in ("shake", "motion"))

@@ -6,6 +6,7 @@ import tifffile
 from scipy import ndimage
 
 from deblur_core import DeblurError, Picture, make_psf, read_image, read_psf, write_image
+from deblur_core.batch.work import Psfs
 from deblur_core.estimate.beads import measure_channels
 from deblur_core.estimate.optics import OpticsNeeded
 from deblur_core.io.picture import from_array
@@ -116,3 +117,11 @@ def test_a_frame_of_one_star_loses_its_noise_and_is_centred(sky):
     psf, notes = read_noted_psf("star.npy", Picture(np.zeros((96, 96))))
     assert np.abs(psf / psf.sum() - spot(psf.shape, (2, 2))).sum() < 0.06
     assert "lay 10 pixels from its middle" in notes[-1]
+
+
+def test_a_batch_gives_each_channel_its_own_psf():
+    each = np.stack([spot((5, 5), (s, s)) for s in (0.6, 1.2, 1.8)])
+    psfs = Psfs.of(each.mean(axis=0), channels=each)
+    np.testing.assert_allclose(psfs.suiting(Picture(np.zeros((8, 8, 3))), False)[0].channel_psfs, each)
+    with pytest.raises(DeblurError, match="3 channels, and the picture has 1"):
+        psfs.suiting(Picture(np.zeros((8, 8))), False)

@@ -44,6 +44,7 @@ class Batch:
     Attributes:
         psf: An array, or a file, whose row order may follow each image's. None estimates each file's own.
         spec: The model that `psf` came from. One that varies is drawn again for each picture's proportions.
+        channel_psfs: One for each channel, in place of `psf`.
         suffix: The outputs' format, such as ".tif". None keeps each input's, or else uses TIFF.
         force: Replace files that this batch did not write. Inputs are never replaced.
     """
@@ -52,6 +53,7 @@ class Batch:
     folder: Path
     psf: Array | str | None
     spec: PsfSpec | None = None
+    channel_psfs: Array | None = None
     settings: Settings
     suffix: str | None = None
     force: bool = False
@@ -111,7 +113,7 @@ def run_batch(batch: Batch) -> Iterator[Row]:
     if not batch.sources:
         raise DeblurError("There are no files to restore.")
     _check_folder(batch)
-    psfs = None if batch.psf is None else Psfs.of(batch.psf, batch.spec)
+    psfs = None if batch.psf is None else Psfs.of(batch.psf, batch.spec, batch.channel_psfs)
     ledger = Ledger(batch.folder, repr(settings.given()).encode() + (psfs.fingerprint() if psfs else b""))
     inputs = {split_source(source)[0].resolve() for source in batch.sources}
     waiting, targets = deque(batch.sources), _targets(batch, ledger)

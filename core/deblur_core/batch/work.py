@@ -35,16 +35,18 @@ class Psfs:
         psf: As it serves a picture for which it needs no change.
         model: One that depends on the picture, and is drawn again for each.
         measured: A PSF's file, which is made to suit each.
+        channels: One PSF for each channel.
     """
 
     psf: Array
     model: PsfSpec | None = None
     measured: Picture | None = None
+    channels: Array | None = None
 
     @classmethod
-    def of(cls, psf: Array | str, spec: PsfSpec | None = None) -> "Psfs":
+    def of(cls, psf: Array | str, spec: PsfSpec | None = None, channels: Array | None = None) -> "Psfs":
         if not isinstance(psf, str):
-            return cls(psf, spec if is_grid(psf) or (spec and spec.model in MICROSCOPES) else None)
+            return cls(psf, spec if is_grid(psf) or (spec and spec.model in MICROSCOPES) else None, channels=channels)
         if (grid := read_psf_grid(psf)) is not None:
             return cls(normalise_grid(grid))
         picture = read_image(psf)
@@ -56,12 +58,17 @@ class Psfs:
         if self.measured:
             psfs, notes = psfs_suiting(self.measured, picture, as_it_is=centre_given)
             return Case(picture).with_psfs(psfs, "file"), notes
-        return Case(picture, self.psf), []
+        if self.channels is None:
+            return Case(picture, self.psf), []
+        if (count := len(self.channels)) != picture.channel_count:
+            raise DeblurError(f"There are PSFs for {count} channels, and the picture has {picture.channel_count}.")
+        return Case(picture).with_psfs(list(self.channels)), []
 
     def fingerprint(self) -> bytes:
         """For the ledger. A FITS PSF with no row order takes each FITS image's, and so counts both ways up."""
         top_down = normalise_psf(as_psf(self.measured, top_down=True)) if self.measured else self.psf
         distinct = [self.psf] if np.array_equal(self.psf, top_down) else [self.psf, top_down]
+        distinct += [] if self.channels is None else [self.channels]
         return b"".join(repr(psf.shape).encode() + psf.tobytes() for psf in distinct)
 
 

@@ -17,6 +17,8 @@ from deblur_core.numerics.regions import spread_windows
 
 _STAR_REGION = 2048
 _STAR_CELL = 24
+_FINEST_SCAN = 2  # micrometres; a scanned photo has larger pixels
+_TELESCOPE_CARDS = ("TELESCOP", "INSTRUME", "FOCALLEN")
 
 
 class Capture:
@@ -87,6 +89,14 @@ class Capture:
     @cached_property
     def may_be_srgb(self) -> bool:
         return self.is_plane and light.may_be_srgb(self._measured(), self.white)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether its file tells of a microscope or a telescope, which no hand holds."""
+        metadata = self.metadata
+        pixel, header = metadata.voxel[-1], metadata.fits_header or ""
+        is_micrograph = metadata.objective is not None or (pixel is not None and pixel < _FINEST_SCAN)
+        return is_micrograph or any(f"{card:8}=" in header for card in _TELESCOPE_CARDS)
 
     @cached_property
     def is_star_field(self) -> bool:

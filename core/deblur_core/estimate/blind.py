@@ -64,6 +64,8 @@ def estimate_picture(
             f"Estimating the blur needs an (H, W) or (H, W, 3) image, not {size_text(capture.image.shape)}."
         )
     asked = _resolved(estimators)
+    if estimators is None and capture.is_steady and not capture.is_star_field:  # stars may have trailed
+        asked = [each for each in asked if not each.traits.from_motion]
     report("Estimating the blur", 0)
     _check_size(capture.image[region or ()].shape[:2])
     capture = capture.part(region) if region else capture

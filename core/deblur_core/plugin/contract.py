@@ -48,6 +48,8 @@ class Traits:
         working_arrays: How many image-sized arrays a run holds at once. It sets the size of tiles.
         from_stars: An estimator that measures stars. It is shown only star fields and planets, at full size,
             and its first candidate is taken unjudged, with its note as the message.
+        from_motion: An estimator of a moving camera or subject. Unless named, it is not asked about a microscope's
+            or a telescope's frame.
     """
 
     contract: int = 1
@@ -64,6 +66,7 @@ class Traits:
     max_iterations: int = 200
     working_arrays: int = 28
     from_stars: bool = False
+    from_motion: bool = False
 
 
 @dataclass(frozen=True)

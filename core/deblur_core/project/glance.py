@@ -85,7 +85,8 @@ def glance(
 
 def _shrunk_part(case: Case, settings: Settings, region: Window, step: int, plane: int) -> tuple[Case, Window]:
     """A small case of the region and its surroundings, and where the region lies in that."""
-    psfs = [each_psf(lambda one: centre_psf(one, psf_center(one, settings.psf_center)), psf) for psf in case.known_psfs]
+    known = (case if case.picture.stack is None else case.plane(plane)).known_psfs
+    psfs = [each_psf(lambda one: centre_psf(one, psf_center(one, settings.psf_center)), psf) for psf in known]
     wide, _ = with_halo(region, np.max([psf.shape[-2:] for psf in psfs], axis=0).tolist())
     outer = [
         slice(far.start + (near.start - far.start) % step, far.stop) for near, far in zip(region, wide, strict=True)

@@ -8,6 +8,7 @@ import shlex
 import subprocess
 
 from deblur_core.blur.grid import is_grid
+from deblur_core.estimate.optics import MICROSCOPES
 from deblur_core.plugin.registry import REGISTRY
 from deblur_core.plugin.values import plain, to_text
 from deblur_core.project.case import Run
@@ -68,7 +69,8 @@ def as_command(run: Run) -> str:
 
 
 def as_python(run: Run) -> str:
-    if run.case.subjects or run.case.channel_psfs is not None:  # which `restore` knows nothing of
+    from_optics = run.case.spec is not None and run.case.spec.model in MICROSCOPES  # and so sized to the stack
+    if run.case.subjects or run.case.channel_psfs is not None or from_optics:  # which `restore` knows nothing of
         return f"import subprocess\n\n{_placeholder_notes(run, '#')}subprocess.run({_words(run)!r}, check=True)\n"
     (image, psf), spec, varies = _sources(run), run.case.spec, is_grid(run.case.psf)
     if spec and varies:

@@ -14,7 +14,7 @@ class Motion(Estimator):
     Reference: Cannon (1976).
     """
 
-    traits = Traits(title="Straight motion", use="Passing cars, number plates and documents.")
+    traits = Traits(title="Straight motion", use="Passing cars, number plates and documents.", from_motion=True)
 
     def candidates(self, view: View) -> Iterator[Candidate]:
         if fit := best_fit(view, "motion", _guesses(view), {"length": 0.8, "angle": 60}):

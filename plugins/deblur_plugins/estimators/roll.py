@@ -25,7 +25,9 @@ class Roll(Estimator):
     Reference: Gupta, Joshi, Zitnick, Cohen and Curless (2010); Hirsch, Schuler, Harmeling and Schölkopf (2011).
     """
 
-    traits = Traits(title="Shake with roll", use="Hand-held photos whose corners are worse than their middle.")
+    traits = Traits(
+        title="Shake with roll", use="Hand-held photos whose corners are worse than their middle.", from_motion=True
+    )
 
     def candidates(self, view: View) -> Iterator[Candidate]:
         if not (view.whole and view.leads) or view.evidence(view.leads[0]) > CONVINCING:  # a roll fills the valleys

@@ -63,7 +63,7 @@ class Shake(Estimator):
     Reference: Cho and Lee (2009); Xu, Zheng and Jia (2013).
     """
 
-    traits = Traits(title="Camera shake", use="Hand-held photos.")
+    traits = Traits(title="Camera shake", use="Hand-held photos.", from_motion=True)
 
     longest: float = Field(0.22, ge=0.02, le=0.33, description="The longest blur, as a share of the shorter side")
     rounds: int = Field(6, ge=2, le=20, description="Predictions and fits at each level")

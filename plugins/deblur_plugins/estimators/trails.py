@@ -23,7 +23,7 @@ class Trails(Estimator):
     Reference: Hu, Cho, Wang and Yang (2014).
     """
 
-    traits = Traits(title="Light trails", use="Night photos.")
+    traits = Traits(title="Light trails", use="Night photos.", from_motion=True)
 
     count: int = Field(2, ge=1, le=8, description="Trails to offer")
 
