@@ -20,12 +20,36 @@ def parser() -> argparse.ArgumentParser:
     made.add_argument("file", nargs="?", metavar="FILE", help="an image or a project to open")
     made.add_argument("more", nargs="*", metavar="FILE", help="more photos, for the filmstrip")
     made.add_argument("--screenshot", metavar="PNG", type=Path, help="restore off-screen, save the window, and exit")
+    made.add_argument("--add-to-menu", action="store_true", help='add a menu entry and "Open with" for this user')
+    made.add_argument("--remove-from-menu", action="store_true", help="take those away again")
+    made.add_argument("--compile", action="store_true", help="compile the methods now, so that no run waits for that")
     return made
+
+
+def _set_up(arguments: argparse.Namespace) -> None:
+    from deblur_gui import desktop
+
+    try:
+        if arguments.remove_from_menu:
+            desktop.remove_from_menu()
+            print("Deblur is no longer in the menu.")
+        if arguments.add_to_menu:
+            desktop.add_to_menu()
+            print("Deblur is in the menu. Do this again if you move it.")
+    except OSError as error:
+        _refuse(f"The menu cannot be changed: {error}")
+    if arguments.compile:
+        from deblur_core.doors.warming import compile_kernels
+
+        compile_kernels()
 
 
 def main() -> None:
     system.supply_missing_streams()
     arguments = parser().parse_args()
+    if arguments.add_to_menu or arguments.remove_from_menu or arguments.compile:
+        _set_up(arguments)
+        return
     if arguments.screenshot:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     elif not system.has_display():
@@ -37,12 +61,15 @@ def main() -> None:
     from PySide6.QtWidgets import QApplication
 
     from deblur_core import DeblurError
-    from deblur_gui import jobs, screenshot
+    from deblur_core.doors.warming import compile_in_background
+    from deblur_gui import desktop, jobs, screenshot
     from deblur_gui.window import Window
 
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Deblur")
     application.setOrganizationName("Deblur")
+    if desktop.menu_entry().exists():  # Wayland takes the window's icon from it
+        application.setDesktopFileName(desktop.NAME)
     if sys.platform != "darwin":
         application.setStyle("Fusion")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -55,6 +82,11 @@ def main() -> None:
         window = Window(QSettings())
         sys.excepthook = lambda _kind, error, _trace: window.show_error(error)
         window.show()
+        compile_in_background()
+        if sys.platform == "darwin":
+            from deblur_gui.finder import FinderFiles
+
+            FinderFiles(application, window.album.receive)
         window.begin(arguments.file, *arguments.more)
         application.exec()
     if jobs.any_running():  # a plugin hangs, and destroying its thread would abort the process
