@@ -1,8 +1,10 @@
 #!/usr/bin/env python3
 """Set Deblur up in .venv and start it, with nothing but Python.
 
-python3 run.py [FILE]        open the window
-python3 run.py test [ARGS]   run the tests
+python3 run.py [FILE]           open the window
+python3 run.py test [ARGS]      run the tests
+python3 run.py setup [EXTRAS]   only set up, with extras such as mat73,onnx
+python3 run.py bundle           build the application for people without Python, in dist/
 """
 
 import hashlib
@@ -12,6 +14,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -19,6 +22,17 @@ ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / "python"
 SYSTEM = runpy.run_path(str(ROOT / "deblur_gui" / "system.py")) if sys.version_info >= (3, 11) else {}
+# An older wheel beats a newer release that would need a compiler. Much of what pip would compile is never imported.
+PIP_INSTALL = "-m", "pip", "install", "--quiet", "--prefer-binary", "--no-compile"
+# What the libraries bring and Deblur never loads: Qt's second toolkit and its tools, and test suites.
+UNUSED = (
+    *(f"PySide6/**/*{part}*" for part in ("Quick", "[Qq]ml", "[Dd]esigner", "Qt6Labs", "Lottie", "Compositor")),
+    *(f"PySide6/**/{part}" for part in ("metatypes", "translations", "[Aa]ssistant*", "[Ll]inguist*", "lupdate*")),
+    *(f"{package}/**/tests" for package in ("astropy/*", "networkx", "numba", "pywt", "scipy", "skimage")),
+)
+SELDOM_IMPORTED = (
+    r"[/\\](tests|examples|lexers|cuda|distutils|f2py|pip|setuptools|networkx|coordinates|cosmology|modeling)[/\\]"
+)
 
 
 def must(*command: object, advice: str = "") -> None:
@@ -36,9 +50,19 @@ def environment_works() -> bool:
         return False
 
 
-def make_environment(*options: str) -> None:
+def make_environment(*options: str, folder: Path = ENVIRONMENT) -> None:
     advice = "On Debian or Ubuntu, install python3-venv first."
-    must(sys.executable, "-m", "venv", *options, ENVIRONMENT, advice=advice)
+    must(sys.executable, "-m", "venv", *options, folder, advice=advice)
+
+
+def libraries() -> list[Path]:
+    return list(ENVIRONMENT.glob("Lib/site-packages" if os.name == "nt" else "lib/python*/site-packages"))
+
+
+def drop_unused() -> None:
+    for path in [path for folder in libraries() for pattern in UNUSED for path in folder.glob(pattern)]:
+        with suppress(OSError):  # it went with its folder, or is in use
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
 
 
 def install(extras: str) -> None:
@@ -47,17 +71,45 @@ def install(extras: str) -> None:
         print("The Python of .venv has gone, so it is made afresh. Install any plugins of your own again.", flush=True)
         make_environment("--clear")
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()[:16]
-    stamp = ENVIRONMENT / f"installed-{digest}-{extras or 'app'}"
-    if stamp.exists():
+    stamps = [ENVIRONMENT / f"installed-{digest}-{part}" for part in ("app", *filter(None, extras.split(",")))]
+    if all(stamp.exists() for stamp in stamps):
         return
     print("Installing Deblur and its libraries in .venv; this takes a minute or two, once.", flush=True)
     if not shutil.which("pip", path=SCRIPTS):
         make_environment()
     target = f"{ROOT}[{extras}]" if extras else ROOT
-    # An older wheel beats a newer release that would need a compiler.
-    pip = PYTHON, "-m", "pip", "install", "--quiet", "--prefer-binary"
-    must(*pip, "--editable", target, advice="The installation failed; see above.")
-    stamp.touch()
+    must(PYTHON, *PIP_INSTALL, "--editable", target, advice="The installation failed; see above.")
+    drop_unused()
+    for stale in ENVIRONMENT.glob("compiled-*"):
+        stale.unlink()
+    for stamp in stamps:
+        stamp.touch()
+
+
+def compile_once(what: str, *command: object) -> None:
+    """A failure is no reason to stop, since what is left is compiled when it is first needed."""
+    if not (stamp := ENVIRONMENT / f"compiled-{what}").exists():
+        print(f"Compiling the {what}, once.", flush=True)
+        with suppress(SystemExit):
+            must(*command)
+        stamp.touch()
+
+
+def set_up(extras: str) -> None:
+    install(extras)
+    if "test" not in extras.split(","):  # the tests compile what they import, and that is quicker
+        compile_once("libraries", PYTHON, "-m", "compileall", "-qq", "-j0", "-x", SELDOM_IMPORTED, *libraries())
+    compile_once("methods", SCRIPTS / "deblur-gui", "--compile")
+
+
+def bundle() -> None:
+    """In an environment of its own, so that neither the tests' GPL encoder nor anybody's plugins get in."""
+    environment = ROOT / "build" / "environment"
+    python = environment / SCRIPTS.name / "python"
+    if not shutil.which("pip", path=python.parent):
+        make_environment("--clear", folder=environment)
+    must(python, *PIP_INSTALL, f"{ROOT}[bundle]", advice="The installation failed; see above.")
+    must(python, ROOT / "bundle" / "build.py")
 
 
 def qt_can_start(on_screen: bool) -> bool:
@@ -76,7 +128,7 @@ def qt_can_start(on_screen: bool) -> bool:
 
 
 def test(arguments: list[str]) -> None:
-    install("test")
+    set_up("test")
     if not qt_can_start(on_screen=False):
         print("The window's tests are left out.", file=sys.stderr)
         arguments = [
@@ -109,21 +161,30 @@ def demonstrate() -> None:
         print(f"A screenshot of the window: {window}")
 
 
-def main(arguments: list[str]) -> None:
-    if not SYSTEM:
-        sys.exit("Deblur needs Python 3.11 or later.")
-    if hasattr(sys.stdout, "reconfigure"):  # it is None under pythonw
-        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page may lack a letter of this folder's name
-    if arguments[:1] == ["test"]:
-        test(arguments[1:])
-        return
-    install("")
+def start(arguments: list[str]) -> None:
+    set_up("")
     if not (arguments or SYSTEM["has_display"]()):
         demonstrate()
     elif qt_can_start(on_screen=SYSTEM["has_display"]()):
         must(SCRIPTS / "deblur-gui", *arguments)
     else:
         sys.exit(2)
+
+
+def main(arguments: list[str]) -> None:
+    if not SYSTEM:
+        sys.exit("Deblur needs Python 3.11 or later.")
+    if hasattr(sys.stdout, "reconfigure"):  # it is None under pythonw
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page may lack a letter of this folder's name
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process would compile the libraries again
+    if arguments[:1] == ["test"]:
+        test(arguments[1:])
+    elif arguments[:1] == ["setup"]:
+        set_up(",".join(arguments[1:]))
+    elif arguments == ["bundle"]:
+        bundle() if qt_can_start(on_screen=True) else sys.exit(2)
+    else:
+        start(arguments)
 
 
 if __name__ == "__main__":
