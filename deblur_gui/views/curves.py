@@ -75,6 +75,7 @@ class Curves(QWidget):
         self.upper_plot.setXLink(self.lower_plot)  # the lower leads, since every run has a residual
         for plot in (self.upper_plot, self.lower_plot):
             self.traces[plot] = {}
+            plot.setLimits(xMin=0)
             plot.scene().sigMouseClicked.connect(lambda event, plot=plot: self._pick(plot, event.scenePos()))
         self._layout.addSpacing(6)
         self.upper_key.setContentsMargins(0, 0, 0, 6)
@@ -94,6 +95,7 @@ class Curves(QWidget):
 
     def _rescale(self) -> None:
         for plot in self.traces:
+            plot.setRange(xRange=(0, 2), yRange=(0, 1), padding=0)  # a lone point keeps whatever span it finds
             plot.getAxis("bottom").whole = self.against.value == "iteration"
             plot.getAxis("left").setLogMode(self.log.isChecked())
             plot.getViewBox().enableAutoRange(x=plot is self.lower_plot, y=True)
