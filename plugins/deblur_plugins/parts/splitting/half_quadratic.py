@@ -40,14 +40,18 @@ def steps(fit: DataFit, denoise: Denoise, warm_up: int, count: int) -> Iterator[
         coupling = _COUPLING * (level / schedule[-1]) ** 0.09 * (fit.sigma / level) ** 2
         momentum = _MOMENTUM * (number <= count)
         ahead = _towards(z, previous, -momentum), _towards(blurred, blurred_previous, -momentum)
-        x = fit.nearest_fit(*ahead, coupling, passes)
-        if fit.constrained:  # an inexact fit and a projection can feed each other without bound
-            pointwise(partial(_hold_near, _LONGEST_STEP * level), x, ahead[0])
         previous, blurred_previous = z, blurred
-        z = fit.project(denoise(x, level))
+        z = fit.project(denoise(_fitted(fit, *ahead, coupling, passes, level), level))
         blurred = fit.blur(z)
-        mixed = _towards(z, start, _TV_SHARE), _towards(blurred, blurred_start, _TV_SHARE)
-        yield fit.step(*mixed, DONE if number >= count else "")
+        done = DONE if number >= count else ""
+        yield fit.step(_towards(z, start, _TV_SHARE), _towards(blurred, blurred_start, _TV_SHARE), done)
+
+
+def _fitted(fit: DataFit, z: Array, blurred: Array, coupling: float, passes: int, level: float) -> Array:
+    x = fit.nearest_fit(z, blurred, coupling, passes)
+    if fit.constrained:  # an inexact fit and a projection can feed each other without bound
+        pointwise(partial(_hold_near, _LONGEST_STEP * level), x, z)
+    return x
 
 
 def _towards(here: Array, there: Array, share: float) -> Array:

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from functools import partial
 
 import numpy as np
 
@@ -50,6 +51,9 @@ class Weights:
             slack = 1 - share
             np.divide(slack, slack * mean_form + share, out=scaling)
 
+        def descend(step: float, gradient: Array, change: Array, factor: Array | float = 1) -> None:
+            gradient -= step * factor * change
+
         pointwise(start, p, e, guess, self._share, self._slack)
         spectra = analyse(p)
         gradient = synthesise(_times(form, spectra), shape)
@@ -68,10 +72,13 @@ class Weights:
             for whole, part in zip((*spectra, *guess), (*direction, *p), strict=True):
                 add_scaled(whole, -size / curvature, part)
             if remaining:
-                change = synthesise(weighted, shape) + (0 if stiffness is None else stiffness * p)
-                z = scaling * add_scaled(gradient, -size / curvature, change)
+                pointwise(partial(descend, size / curvature), gradient, synthesise(weighted, shape))
+                if stiffness is not None:
+                    pointwise(partial(descend, size / curvature), gradient, p, stiffness)
+                pointwise(np.multiply, scaling, gradient, z := e)  # which has served its turn
                 size, previous = dot(gradient, z), size
                 scale_and_add(p, size / previous, z)
+            del direction, weighted
         return spectra
 
 
