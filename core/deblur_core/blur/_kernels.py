@@ -39,21 +39,24 @@ def _cut_out(source: Array, top: int, left: int, rows: int, width: int) -> Array
 
 
 @kernel
-def _sum_rows(window: Array, y: int, taps: Taps, table: Array, lag: Any, sums: Array) -> None:
+def _sum_rows(window: Array, y: int, taps: Taps, table: Any, sums: Array) -> None:
     """sums[r, x] = Σ weight window[y + r + row, x + column] over the taps, for `_ROWS` rows.
 
-    If `lag` is None, the weights are the table's one row. Otherwise they are in its row y + r + lag row.
+    The weights are the taps' own if `table` is None, or else table[tap, (y + r) % LANES].
     """
-    flat, weights, out = window.reshape(-1), table.reshape(-1), sums.reshape(-1)
+    flat, out = window.reshape(-1), sums.reshape(-1)
     width, length, rows, columns = window.shape[1], sums.shape[1], taps.rows, taps.columns
-    step, behind = (0, 0) if lag is None else (table.shape[1], lag * table.shape[1])
+    if table is None:
+        weights, first, step, gap = taps.weights.reshape(-1), 0, 0, 1
+    else:
+        weights, first, step, gap = table.reshape(-1), y % LANES, 1, LANES
     for unchecked in range(0, length, LANES):
         x = min(unchecked, length - LANES)
         s0 = s1 = s2 = s3 = filled(flat.dtype.type(0))
         for k in range(len(rows)):
             at = (y + rows[k]) * width + x + columns[k]
-            upper = y * step + rows[k] * behind + 2 * k
-            lower = upper + behind + 1
+            upper = first + 2 * k * gap
+            lower = upper + gap
             a, b = load(flat, at), load(flat, at + width)
             s0 = s0 + weights[np.uint64(upper)] * a + weights[np.uint64(lower)] * b
             a = load(flat, at + 2 * width)
@@ -82,28 +85,26 @@ def correlate(
     for unchecked in range(start, stop, _ROWS):
         y = min(unchecked, stop - _ROWS)
         if len(then.rows):
-            _sum_rows(window, y - start, taps, taps.weights, None, between)
-            _sum_rows(between, np.int64(0), then, then.weights, None, out[y : y + _ROWS])  # type: ignore[arg-type]
+            _sum_rows(window, y - start, taps, None, between)
+            _sum_rows(between, np.int64(0), then, None, out[y : y + _ROWS])  # type: ignore[arg-type]
         else:
-            _sum_rows(window, y - start, taps, taps.weights, None, out[y : y + _ROWS])
+            _sum_rows(window, y - start, taps, None, out[y : y + _ROWS])
 
 
 @kernel
-def _mixed(shares: Array, weights: Array, first: int, rows: int) -> Array:
-    """The weights for each of these rows of the scene, given each PSF's share of it."""
-    table = np.zeros((rows, weights.shape[1]), weights.dtype)
-    for y in range(min(rows, len(shares) - first)):
-        for node in range(len(weights)):
-            share = shares[first + y, node]
-            if share != 0:
-                for k in range(weights.shape[1]):
-                    table[y, k] += share * weights[node, k]
-    return table
+def _mix(taps: Taps, shares: Array, y: int, lag: int, table: Array) -> None:
+    """table[tap, r] = its weight in the PSF of the scene's row y + r + lag row."""
+    flat, out = shares.reshape(-1), table.reshape(-1)
+    for tap in range(len(table)):
+        mixed, row = filled(flat.dtype.type(0)), y + lag * (taps.rows[tap // 2] + tap % 2)
+        for node in range(len(shares)):
+            mixed = mixed + taps.weights[node, tap] * load(flat, node * shares.shape[1] + row)
+        store(out, tap * LANES, mixed)
 
 
 @kernel
 def spread_strip(
-    scene: Array, taps: Taps, size: Shape, shares: Array, left: int, ramp: Array, frame: Array, start: int, stop: int
+    scene: Array, taps: Taps, shares: Array, left: int, ramp: Array, size: Shape, frame: Array, start: int, stop: int
 ) -> None:
     """Add to the frame the light of the scene's columns from `left` on, weighted by `ramp`."""
     first, last = max(left - size[1] + 1, 0), min(left + len(ramp), frame.shape[1])
@@ -112,9 +113,11 @@ def spread_strip(
     for y in range(stop - start + size[0] - 1):
         for x in range(len(ramp)):
             window[y, np.uint64(left - first + x)] = ramp[x] * scene[start + y, np.uint64(left + x)]
-    table = _mixed(shares, taps.weights, start, len(window))
+    table = np.empty((taps.weights.shape[1], LANES), frame.dtype)
     for y in range(start, stop, _ROWS):
-        _sum_rows(window, y - start, taps, table, np.int64(1), sums)
+        if (y - start) % LANES == 0:
+            _mix(taps, shares, y - start, np.int64(1), table)  # type: ignore[arg-type]
+        _sum_rows(window, y - start, taps, table, sums)
         for r in range(min(_ROWS, stop - y)):
             for x in range(last - first):
                 frame[y + r, np.uint64(first + x)] += sums[r, x]
@@ -122,15 +125,17 @@ def spread_strip(
 
 @kernel
 def gather_strip(
-    frame: Array, taps: Taps, size: Shape, shares: Array, left: int, ramp: Array, scene: Array, start: int, stop: int
+    frame: Array, taps: Taps, shares: Array, left: int, ramp: Array, size: Shape, scene: Array, start: int, stop: int
 ) -> None:
     """The adjoint of `spread_strip`, given the PSFs turned half round."""
     sums = np.empty((_ROWS, (len(ramp) + LANES - 1) // LANES * LANES), frame.dtype)
     rows, width = stop - start + size[0] + _SLACK, _whole_vectors(sums.shape[1] + size[1])
     window = _cut_out(frame, start - size[0] + 1, left - size[1] + 1, rows, width)
-    table = _mixed(shares, taps.weights, start, stop - start + _ROWS)
+    table = np.empty((taps.weights.shape[1], LANES), frame.dtype)
     for y in range(start, stop, _ROWS):
-        _sum_rows(window, y - start, taps, table, np.int64(0), sums)
+        if (y - start) % LANES == 0:
+            _mix(taps, shares, y - start, np.int64(0), table)  # type: ignore[arg-type]
+        _sum_rows(window, y - start, taps, table, sums)
         for r in range(min(_ROWS, stop - y)):
             for x in range(len(ramp)):
                 scene[y + r, np.uint64(left + x)] += ramp[x] * sums[r, x]

@@ -59,12 +59,22 @@ class VaryingBlur(PsfOperator):
         return blur
 
     def _make_engine(self, weights: Array) -> Engine:
-        pairs = np.mean([Taps.of(column).rows.size for column in weights.swapaxes(0, 1)])
-        kind = Strips if suits_direct_sums(float(pairs), self._frame_shape) else Cells
+        kind = Strips if suits_direct_sums(self._pairs() / self._overlap(), self._frame_shape) else Cells
         engine: Engine = kind(weights, *(shares(self.nodes[axis], self._sources(axis)) for axis in (0, 1)))
         if self.boundary == "unknown":
             return engine
         return Extended(engine, Extension(self._frame_shape, self._before, self.psf_center, self.boundary))
+
+    def _pairs(self) -> float:
+        """About how many pairs of taps a direct sum takes, going by a few PSFs together with the next one down."""
+        rows, columns = self.psfs.shape[:2]
+        some = [(i, j) for i in {0, (rows - 1) // 2, max(rows - 2, 0)} for j in {0, columns // 2, columns - 1}]
+        return float(np.mean([Taps.of(self.psfs[i : i + 2, j]).rows.size for i, j in some]))
+
+    def _overlap(self) -> float:
+        """How many times the cells' FFTs cover the picture."""
+        gaps = [nodes[1] - nodes[0] if len(nodes) > 1 else np.inf for nodes in self.nodes]
+        return float(np.prod(1 + np.divide(self.psf_shape, gaps)))
 
     def _sources(self, axis: int) -> Array:
         """Where each sample of the extended scene takes its PSF from. A copy of a pixel keeps that pixel's."""
