@@ -57,7 +57,10 @@ def best_times(contenders, rounds=5):
             work()
             times[name].append(Seconds(time.perf_counter() - began))
             times[name][-1].cpu = time.process_time() - spent
-    return {name: min(seconds) for name, seconds in times.items()}
+    best = {name: min(seconds) for name, seconds in times.items()}
+    for name, seconds in best.items():
+        seconds.cpu = min(each.cpu for each in times[name])
+    return best
 
 
 def compare(times, peer):

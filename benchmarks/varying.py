@@ -1,17 +1,18 @@
 """A blur that varies, against a plain one in the same run.
 
-varying.py operator            the time of apply and adjoint
+varying.py operator            the CPU time of apply and adjoint
 varying.py patches FOLDER [NAME=VALUE,... ...]   the gain and time of `auto` on the folder's sharp photos,
                                with any of the constants in run/patches.py changed
 """
 
+import itertools
 import sys
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from common import best_times
 
 from deblur_core import Blur, VaryingBlur, read_image, restore
 from deblur_core.run import patches
@@ -33,31 +34,23 @@ def shaken(rows: int, columns: int, size: int, seed: int = 0) -> Array:
     return psfs
 
 
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    times = []
-    for _ in range(repeats):
-        began = time.process_time()
-        work()
-        times.append(time.process_time() - began)
-    return min(times)
-
-
 def there_and_back(K: Blur | VaryingBlur, x: Array) -> None:
     K.adjoint(K.apply(x))
 
 
 def operator() -> None:
+    """For PSFs that fill their frame, which is the worst case, and for a shake's."""
     x = np.random.default_rng(0).random((1024, 1536), np.float32)
-    for size in (7, 15, 31, 61):
+    kinds = {"full": lambda rows, columns, size: np.ones((rows, columns, size, size)) + np.eye(size), "shake": shaken}
+    for (kind, make), size in itertools.product(kinds.items(), (7, 15, 31, 61)):
         ratios = []
-        for layout in ((2, 2), (5, 5), (7, 9), (17, 17), (33, 33)):
-            psfs = np.random.default_rng(0).random((*layout, size, size))
-            varying, plain = (
-                seconds(partial(there_and_back, K, x), 3)
-                for K in (VaryingBlur(psfs, x.shape), Blur(psfs[0, 0], x.shape))
-            )
-            ratios.append(f"{layout[0]} x {layout[1]}: {varying / plain:4.1f}")
-        print(f"{size:3} pixels  ", "   ".join(ratios))
+        for rows, columns in ((2, 2), (5, 5), (7, 9), (17, 17), (33, 33)):
+            psfs = make(rows, columns, size)
+            typical = sorted(psfs.reshape(-1, size, size), key=np.count_nonzero)[rows * columns // 2]
+            blurs = {"varying": VaryingBlur(psfs, x.shape), "plain": Blur(typical, x.shape)}
+            times = best_times({name: partial(there_and_back, K, x) for name, K in blurs.items()}, 4)
+            ratios.append(f"{rows} x {columns}: {times['varying'].cpu / times['plain'].cpu:4.1f}")
+        print(f"{kind:5} {size:3} pixels  ", "   ".join(ratios), flush=True)
 
 
 def gain(blurred: Array, psf: Array, truth: Array) -> tuple[float, float]:

@@ -1,11 +1,12 @@
 """Volumes: `gains` on simulated specimens, the `constants` of auto, or `speed` against scikit-image."""
 
 import sys
+import time
 from unittest.mock import patch
 
 import numpy as np
 import specimens
-from common import best_times
+from common import Seconds, best_times, compare
 from skimage.restoration import richardson_lucy
 
 from deblur_core import make_psf, restore
@@ -43,20 +44,22 @@ def speed():
     volume = np.random.default_rng(0).poisson(100, (48, 256, 256)).astype(np.float32)
     for spec in ("widefield:size=31,planes=15", "widefield", "widefield:size=63,planes=47"):
         psf = np.float32(make_psf(spec))
-        theirs, ours = an_iteration(volume, psf)
-        print(f"PSF {psf.shape}: an iteration takes {ours * 1e3:.0f} ms, {theirs / ours:.1f} times as fast", flush=True)
+        print(f"An iteration with a PSF of {psf.shape}")
+        compare(an_iteration(volume, psf), "scikit-image")
 
 
 def an_iteration(volume, psf):
-    """scikit-image's seconds and ours. It has no set-up, and ours is left out by timing from step to step."""
+    """scikit-image has no set-up, and ours is left out by timing from step to step."""
+    clocks = []
 
-    def ours():
-        result = restore(volume, psf, "richardson-lucy", noise_sigma=10, stop="none", max_iterations=5)
-        steps.append(np.median(np.diff(result.history["seconds"])))
+    def note(_):
+        clocks.append((time.perf_counter(), time.process_time()))
 
-    steps = []
-    times = best_times({"theirs": lambda: richardson_lucy(volume, psf, 2, clip=False), "ours": ours}, 2)
-    return times["theirs"] / 2, min(steps)
+    restore(volume, psf, "richardson-lucy", noise_sigma=10, stop="none", max_iterations=6, on_step=note)
+    wall, cpu = np.diff(clocks, axis=0).min(axis=0)
+    ours = Seconds(wall)
+    ours.cpu = cpu
+    return best_times({"scikit-image": lambda: richardson_lucy(volume, psf, 1, clip=False)}, 3) | {"Deblur": ours}
 
 
 if __name__ == "__main__":
