@@ -157,6 +157,23 @@ def test_the_batch_dialog_goes_on_past_a_bad_file(app, tmp_path):
     assert read_image(folder / "sharp" / "good.tif").pixels.shape == (64, 64)
 
 
+def test_a_batch_gives_each_channel_its_own_psf(app, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    np.save(folder / "colour.npy", scene(48, "astronaut"))
+    np.save(folder / "grey.npy", scene(48))
+    app.open(folder / "colour.npy")
+    app.document.set_blur(app.document.case.with_psfs([np.ones((1, 5)), np.ones((5, 1)), np.eye(5)]))
+    run = app.restore("cgls")
+    app.trigger("Batch")
+    dialog = app.dialog(BatchDialog)
+    app.pick_file(folder)
+    app.click(dialog.add_folder)
+    app.click(dialog.start)
+    app.settle()
+    np.testing.assert_allclose(np.load(folder / "sharp" / "colour.npy"), run.result.image, atol=1e-6)
+    assert "PSFs for 3 channels, and the picture has 1" in dialog.rows[folder / "grey.npy"].text(3)
+
+
 def test_quitting_during_a_batch_asks_first(app, tmp_path, monkeypatch):
     (folder := tmp_path / "in").mkdir()
     write_image(folder / "endless.tif", scene(64))
