@@ -29,7 +29,7 @@ def to_shape(image: Array, shape: Shape) -> Array:
 
     def band(start: int, stop: int) -> None:  # Pillow would make three copies of a whole result
         box = (0, start * step, image.shape[1], min(stop * step, len(image)))
-        out[start:stop] = source.resize((shape[1], stop - start), Image.Resampling.LANCZOS, box)
+        out[start:stop] = np.asarray(source.resize((shape[1], stop - start), Image.Resampling.LANCZOS, box))
 
     parallel_for(shape[0], _BAND, band)
     return out
