@@ -58,6 +58,7 @@ def measure(patient):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"PYTHONPATH": folder, "QT_QPA_PLATFORM": "offscreen", "NUMBA_CACHE_DIR": ""}
+        environment["QT_LOGGING_RULES"] = "default.warning=false"  # the off-screen platform lists what it lacks
 
         def python(*words):
             subprocess.run([sys.executable, *words], cwd=folder, env=environment, check=True)
