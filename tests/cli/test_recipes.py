@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from deblur_core import read_image
 from deblur_core.plugin.psf_spec import PsfSpec
@@ -60,3 +61,18 @@ def test_placeholders_are_explained(deblur, recipe):
     comments = [line.partition(":")[0] for line in recipe(run).splitlines() if line.startswith("#")]
     assert comments == ["# blurred.tif is a placeholder", "# psf.npy is a placeholder"]
     assert "load" not in recipe(run)
+
+
+@pytest.mark.parametrize(("source", "plane"), [("photo.jpg", None), ("stack.npy", None), ("stack.npy", 1)])
+def test_a_jpeg_a_stack_and_one_plane_are_repeated(deblur, source, plane):
+    grey = np.load("blurred.npy")[:40, :40].clip(0, 1)
+    np.save("stack.npy", [grey, grey.T])
+    Image.fromarray(np.uint8(255 * np.dstack([grey, grey.T, grey]))).save("photo.jpg", quality=60)
+    case = Case(read_image(source), source=source).with_spec(PsfSpec.parse("gaussian:sigma=1.5"))
+    settings = Settings(solver="auto" if source == "photo.jpg" else "cgls", max_iterations=3)
+    run = execute(Task(case if plane is None else case.plane(plane), settings))
+    expected = run.result.image.clip(0, 255).round() if source == "photo.jpg" else run.result.image
+    for repeat in (lambda: deblur("", *shlex.split(as_command(run))[1:]), lambda: exec(as_python(run), {})):
+        repeat()
+        np.testing.assert_allclose(read_image("restored.tif").data, expected)
+        Path("restored.tif").unlink()

@@ -20,6 +20,11 @@ def _sources(run: Run) -> tuple[str, str]:
     return run.case.source or _IMAGE, run.case.psf_source or _PSF
 
 
+def _plane(run: Run) -> int | None:
+    """Which plane of its file was restored, if only one. A placeholder's file would hold that plane alone."""
+    return run.case.picture.metadata.plane_index if run.case.source else None
+
+
 def _subjects(run: Run) -> list[tuple[str, str]]:
     """Each one's mask and blur."""
     return [
@@ -58,6 +63,8 @@ def _words(run: Run) -> list[str]:
         words.append("--linear-light" if linear_light else "--no-linear-light")
     for name, value in given.items():
         words += [f"--{name.replace('_', '-')}", ",".join(map(str, value)) if isinstance(value, tuple) else str(value)]
+    if _plane(run) is not None:
+        words += ["--plane", str(_plane(run))]
     if run.case.truth_source:
         words += ["--truth", run.case.truth_source]
     return words
@@ -68,9 +75,16 @@ def as_command(run: Run) -> str:
     return _placeholder_notes(run, comment) + join(_words(run))
 
 
+def _needs_the_command(run: Run) -> bool:
+    """Whether the run used more than the public functions can be told."""
+    case = run.case
+    by_channel = case.channel_psfs is not None or (case.channels is not None and _plane(run) is not None)
+    from_optics = case.spec is not None and case.spec.model in MICROSCOPES  # and so sized to the stack
+    return bool(case.subjects) or by_channel or from_optics
+
+
 def as_python(run: Run) -> str:
-    from_optics = run.case.spec is not None and run.case.spec.model in MICROSCOPES  # and so sized to the stack
-    if run.case.subjects or run.case.channel_psfs is not None or from_optics:  # which `restore` knows nothing of
+    if _needs_the_command(run):
         return f"import subprocess\n\n{_placeholder_notes(run, '#')}subprocess.run({_words(run)!r}, check=True)\n"
     (image, psf), spec, varies = _sources(run), run.case.spec, is_grid(run.case.psf)
     if spec and varies:
@@ -80,16 +94,17 @@ def as_python(run: Run) -> str:
     if loader == "read_psf":
         kernel = f"read_psf({psf!r}, picture)"
     if argument == "auto":
-        loader = "estimate_blur" if varies else "estimate_psf"
-        kernel = f"{loader}(picture.pixels){'.blur' * varies}"
+        loader, kernel = "estimate_blur", "estimate_blur(picture).blur"
     given = run.asked.updated(params=plain(run.asked.params)).given()
     options = "".join(f", {name}={value!r}" for name, value in given.items())
     loads = "".join(f"load_plugins({file!r})\n" for file in _plugin_files(run))
+    plane = "" if _plane(run) is None else f".plane({_plane(run)})"
+    depth = ", depth='float'" * (run.case.axes == 3)
     names = [loader, "read_image", "restore", "write_image", *["load_plugins"] * bool(loads)]
     return (
         f"from deblur_core import {', '.join(sorted(names))}\n\n"
         f"{loads}{_placeholder_notes(run, '#')}"
-        f"picture = read_image({image!r})\n"
-        f"result = restore(picture.data, {kernel}{options})\n"
-        f"write_image('restored.tif', picture.with_data(result.image))\n"
+        f"picture = read_image({image!r}){plane}\n"
+        f"result = restore(picture, {kernel}{options})\n"
+        f"write_image('restored.tif', picture.with_data(result.image){depth})\n"
     )
