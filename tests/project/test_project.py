@@ -11,7 +11,7 @@ from deblur_core import DeblurError, Picture, metrics
 from deblur_core.compare.report import report_html
 from deblur_core.compare.table import table_csv
 from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.project.case import Case, Task, execute
+from deblur_core.project.case import Case, Run, Task, execute
 from deblur_core.project.file import Project, is_project, load_project, save_project
 from deblur_core.project.snapshots import Snapshots
 from deblur_core.run.settings import Settings
@@ -128,3 +128,14 @@ def test_snapshots_thin_out_within_their_budget():
         snapshots.add(run, iteration, np.zeros(100_000, np.uint8))
     assert snapshots.nbytes <= 2**20
     assert list(snapshots.of(run)) == list(range(1, 101, 16))
+
+
+def test_a_verdict_is_kept_and_a_name_that_is_not_utf_8_stops_no_save(tmp_path):
+    odd = "caf\udce9.tif"
+    case = Case(Picture(np.eye(4)).with_metadata(texts=(("Source", odd),)), source=odd)
+    run = Run.pending(Task(case, Settings(params={"path": odd}), odd))
+    run = replace(run, result=replace(run.result, notes=(odd,)), verdict="doubtful")
+    save_project(tmp_path / "p.deblur", Project(case, runs=[run]))
+    (loaded,) = load_project(tmp_path / "p.deblur").runs
+    assert (loaded.verdict, loaded.result.notes) == ("doubtful", ("caf?.tif",))
+    assert loaded.case.picture.metadata.texts == (("Source", "caf?.tif"),)

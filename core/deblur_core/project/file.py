@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from deblur_core.errors import DeblurError
+from deblur_core.estimate.estimate import Verdict
 from deblur_core.io import npy
 from deblur_core.io.atomic import atomic_write
 from deblur_core.io.picture import MAX_BYTES, Metadata, Picture
@@ -86,6 +87,7 @@ class _Run(_Record):
     colour: int
     visible: bool
     paper: Published | None = None
+    verdict: Verdict | None = None
 
 
 class _Index(_Record):
@@ -114,8 +116,7 @@ def save_project(path: Path, project: Project) -> None:
 
     def subject_record(subject: Subject) -> _Subject:
         mask, psf = _number(subject.mask, arrays), _number(subject.psf, arrays)
-        sources = _encodable(subject.psf_source), _encodable(subject.source)
-        return _Subject(mask=mask, psf=psf, spec=subject.spec, sources=sources)
+        return _Subject(mask=mask, psf=psf, spec=subject.spec, sources=(subject.psf_source, subject.source))
 
     def case_record(case: Case) -> _Case:
         return _Case(
@@ -123,7 +124,7 @@ def save_project(path: Path, project: Project) -> None:
             psf=_number(case.psf, arrays),
             truth=_number(case.truth, arrays),
             spec=case.spec,
-            sources=(_encodable(case.source), _encodable(case.psf_source), _encodable(case.truth_source)),
+            sources=(case.source, case.psf_source, case.truth_source),
             noiseless=_number(case.noiseless, arrays),
             subjects=tuple(map(subject_record, case.subjects)),
             channel_psfs=_number(case.channel_psfs, arrays),
@@ -131,7 +132,7 @@ def save_project(path: Path, project: Project) -> None:
 
     runs = [
         _Run(
-            name=_encodable(run.name),
+            name=run.name,
             case=case_record(run.case),
             asked=run.asked,
             used=run.result.settings,
@@ -145,6 +146,7 @@ def save_project(path: Path, project: Project) -> None:
             colour=run.colour,
             visible=run.visible,
             paper=run.paper,
+            verdict=run.verdict,
         )
         for run in project.runs
     ]
@@ -158,14 +160,25 @@ def save_project(path: Path, project: Project) -> None:
     )
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         _check_total(sum(array.nbytes + 4096 for array in arrays))
-        archive.writestr(_INDEX, index.model_dump_json(indent=1), zipfile.ZIP_DEFLATED)
+        archive.writestr(_INDEX, _encodable(index).model_dump_json(indent=1), zipfile.ZIP_DEFLATED)
         for number, array in enumerate(arrays):
             with archive.open(f"arrays/{number}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
 
 
-def _encodable(text: str) -> str:
-    return text.encode(errors="replace").decode()
+def _encodable(value: Any) -> Any:
+    """With "?" in every text for what UTF-8 cannot hold, such as the stray bytes of a file's name."""
+    if type(value) is str:
+        return value.encode(errors="replace").decode()
+    if type(value) in (list, tuple):
+        return type(value)(map(_encodable, value))
+    if isinstance(value, dict):
+        return dict(map(_encodable, value.items()))
+    if isinstance(value, BaseModel):
+        return value.model_copy(update=_encodable(dict(value)))
+    if is_dataclass(value) and not isinstance(value, type):
+        return replace(value, **_encodable(vars(value)))
+    return value
 
 
 def _check_total(size: int) -> None:
@@ -267,6 +280,7 @@ def load_project(path: Path) -> Project:
                 record.colour,
                 record.visible,
                 record.paper,
+                record.verdict,
             )
 
         return Project(
