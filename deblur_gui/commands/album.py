@@ -190,7 +190,7 @@ class Album(QObject):
         )
         for photo in (others := [photo for photo in self.photos if photo is not self.current]):
             photo.settings = document.settings if by_hand else document.settings.updated(psf_center=None)
-            photo.blur = (case.known_psf, case.spec, case.channels) if by_hand else photo.blur
+            photo.blur = case if by_hand else photo.blur
             photo.runs = [run for run in photo.runs if run not in document.drafts]
             photo.wanted, photo.saved = True, False
         if document.selected is None and not self._live.busy:

@@ -2,17 +2,17 @@
 
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from deblur_core.blur.grid import is_grid
 from deblur_core.estimate.estimate import Estimate
+from deblur_core.estimate.optics import MICROSCOPES, OpticsNeeded
 from deblur_core.io.reading import split_source
 from deblur_core.io.writing import output_name
-from deblur_core.numerics.arrays import Array
-from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Run
-from deblur_core.project.channels import Channels
+from deblur_core.project.microscope import with_optics_like
 from deblur_core.project.opening import open_case
 from deblur_core.run.settings import Settings
 
@@ -25,7 +25,7 @@ class Photo:
 
     Attributes:
         case: None until it has been opened.
-        blur: A PSF, its model and each channel's own, which were handed to it and are yet to be put in its case.
+        blur: Another photo's case, whose blur was handed to this one and is yet to be put in its own.
         wanted: It is to be restored, if it has no run.
         fault: Why it could not be opened, restored or saved.
     """
@@ -35,7 +35,7 @@ class Photo:
     settings: Settings = field(default_factory=Settings)
     runs: list[Run] = field(default_factory=list)
     estimate: Estimate | None = None
-    blur: tuple[Array, PsfSpec | None, Channels | None] | None = None
+    blur: Case | None = None
     wanted: bool = False
     saved: bool = False
     fault: str = ""
@@ -45,15 +45,17 @@ class Photo:
         return split_source(self.source)[0].name
 
     def opened(self) -> Case:
-        """A model that varies across the frame is fitted to this photo's proportions."""
-        case = self.case or open_case(self.source)
-        if self.blur is None:
+        """A model is fitted to this photo: to its proportions if it varies, and to its optics if a microscope's."""
+        case, like = self.case or open_case(self.source), self.blur
+        if like is None:
             return case
-        psf, spec, channels = self.blur
-        if spec and is_grid(psf):
-            return case.with_spec(spec)
-        fits = channels is not None and len(channels.each) == case.picture.channel_count
-        return replace(case, psf=psf, spec=spec, psf_source="", channels=channels if fits else None)
+        if like.spec and is_grid(like.psf):
+            return case.with_spec(like.spec)
+        if like.spec and like.spec.model in MICROSCOPES:
+            with suppress(OpticsNeeded):  # it must still open, so it gets the PSF as it is
+                return with_optics_like(case, like)
+        fits = like.channels is not None and len(like.channels.each) == case.picture.channel_count
+        return replace(case, psf=like.psf, spec=like.spec, psf_source="", channels=like.channels if fits else None)
 
     def free_path(self, folder: Path) -> Path:
         """A name for its result that replaces no file."""

@@ -37,6 +37,20 @@ def with_given_optics(case: Case, spec: PsfSpec, wavelengths: Sequence[float]) -
     return case.with_optics(spec.updated({"wavelength": None}))
 
 
+def with_optics_like(case: Case, model: Case) -> Case:
+    """Its own file's optics, but for what was typed in for `model`, which also supplies what the file leaves out."""
+    assert model.spec is not None
+    own, theirs = (stated_optics(each.picture, model=model.spec.model).params for each in (case, model))
+    handed = {name: value for name, value in model.spec.params.items() if name not in own or value != theirs.get(name)}
+    if "Z" not in model.picture.axes:
+        handed.pop("planes", None)
+    spec = PsfSpec(model=model.spec.model, params=handed)
+    stated, lent = stated_wavelengths(case.picture), stated_wavelengths(model.picture)
+    if "wavelength" not in handed and not all(stated) and all(lent) and len(lent) == len(stated):
+        return with_given_optics(case, spec, [each for each in lent if each])
+    return case.with_optics(spec)
+
+
 def optics_in_words(case: Case) -> str:
     """Empty unless the PSF is a microscope's model."""
     if case.spec is None or case.spec.model not in MICROSCOPES:
