@@ -15,11 +15,14 @@ from deblur_core.doors.runs import describe
 
 Button = QMessageBox.StandardButton
 SAVE_IMAGE = Button.SaveAll  # a standard button under another name, so that it sits beside Save
-_PATTERNS = (
-    "png jpg jpeg tif tiff fits fit fts fz xisf czi nd2 lif gz npy npz mat webp bmp gif pgm ppm pbm "
-    "heic heif avif dng cr2 cr3 nef arw raf orf rw2 csv txt"
+_ENDINGS = (
+    "png jpg jpeg jpe jfif tif tiff btf lsm fits fit fts fz xisf czi nd2 lif gz npy npz mat webp bmp gif "
+    "pgm ppm pbm pnm heic heif hif avif csv tsv txt "
+    "dng cr2 cr3 crw nef nrw arw sr2 srf raf orf rw2 rwl pef srw mrw 3fr erf iiq kdc dcr mef mos"
 )
-OPENABLE = f"Images and projects (*{SUFFIX} {' '.join(f'*.{ending}' for ending in _PATTERNS.split())});;All files (*)"
+# Cameras write their names in capitals, and some systems' file choosers mind the case.
+_PATTERNS = " ".join(f"*.{ending} *.{ending.upper()}" for ending in _ENDINGS.split())
+OPENABLE = f"Images and projects (*{SUFFIX} {_PATTERNS});;All files (*)"
 
 
 def _ask(parent: QWidget, text: str, buttons: Button, names: Mapping[Button, str] | None = None) -> Button:
