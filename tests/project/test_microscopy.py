@@ -1,5 +1,7 @@
 """Measured PSFs, channels and volumes, from the file to the result."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import tifffile
@@ -13,6 +15,7 @@ from deblur_core.io.picture import from_array
 from deblur_core.io.reading import read_noted_psf, read_psfs
 from deblur_core.io.writing import save_measured_psfs
 from deblur_core.plugin.psf_spec import PsfSpec
+from deblur_core.project.album import Photo
 from deblur_core.project.case import Case, Task, execute
 from deblur_core.project.file import Project, load_project, save_project
 from deblur_core.project.preview import preview_region
@@ -125,3 +128,24 @@ def test_a_batch_gives_each_channel_its_own_psf():
     np.testing.assert_allclose(psfs.suiting(Picture(np.zeros((8, 8, 3))), False)[0].channel_psfs, each)
     with pytest.raises(DeblurError, match="3 channels, and the picture has 1"):
         psfs.suiting(Picture(np.zeros((8, 8))), False)
+
+
+def test_a_restored_volume_that_would_clip_is_saved_as_floats_unless_a_depth_is_asked_for(deblur):
+    psf = spot((5, 5, 5), (1, 1, 1))
+    np.save("psf.npy", psf)
+    tifffile.imwrite("cell.tif", np.uint16(1000 + 6e4 * np.pad(psf, 5) / psf.max()), metadata=None)
+    given = "cell.tif --psf psf.npy --solver cgls --stop none --max-iterations 3 -o"
+    assert "floating point" in deblur(f"restore {given} a.tif")[2]
+    assert "clipped" in deblur(f"restore {given} b.tif --depth 16")[2]
+    assert deblur(f"batch {given} out")[0] == 0
+    kept, clipped, batched = (tifffile.imread(name) for name in ("a.tif", "b.tif", *Path("out").glob("*.tif")))
+    assert (kept.dtype, clipped.dtype, batched.dtype, kept.max() > 65535) == ("f4", "u2", "f4", True)
+
+
+def test_an_albums_stacks_keep_their_own_optics_and_share_what_was_typed():
+    typed = PsfSpec.parse("widefield:na=1.2,wavelength=500,size=9,planes=3")
+    first = Case(saved("a.tif", np.ones((4, 16, 16)), "ZYX")).with_spec(typed)
+    second = Case(saved("b.tif", np.ones((4, 16, 16)), "ZYX", pixel=0.06))
+    np.testing.assert_array_equal(Photo("b.tif", blur=first).opened().psf, second.with_spec(typed).psf)
+    np.save("bare.npy", np.ones((5, 16, 16)))
+    np.testing.assert_array_equal(Photo("bare.npy", blur=first).opened().psf, first.psf)

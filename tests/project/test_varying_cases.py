@@ -6,12 +6,13 @@ from deblur_core.compare import views
 from deblur_core.compare.sweep import with_value
 from deblur_core.io.samples import read_sample
 from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.project.case import Case, Task, execute, simulated
+from deblur_core.project.case import Case, Task, execute
 from deblur_core.project.file import Project, load_project, save_project
 from deblur_core.project.glance import first_views
 from deblur_core.project.naming import psf_name
 from deblur_core.project.preview import preview_region
 from deblur_core.project.recipes import as_python
+from deblur_core.project.simulation import simulated
 from deblur_core.run.settings import Settings
 
 STEPS = Settings(solver="richardson-lucy", params={"accelerate": False}, stop="none", max_iterations=4)

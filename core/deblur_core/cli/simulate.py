@@ -8,7 +8,7 @@ from deblur_core.cli import options
 from deblur_core.cli.output import note, print_json
 from deblur_core.errors import DeblurError
 from deblur_core.io.writing import check_target, save_picture
-from deblur_core.project.case import simulated
+from deblur_core.project.simulation import simulated
 
 
 def command(

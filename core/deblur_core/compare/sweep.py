@@ -12,8 +12,9 @@ from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.parameters import Parameter, parameters
 from deblur_core.plugin.registry import REGISTRY
-from deblur_core.project.case import Case, simulated
+from deblur_core.project.case import Case
 from deblur_core.project.records import Point
+from deblur_core.project.simulation import simulated
 from deblur_core.run.method import DENOISER, Method
 from deblur_core.run.settings import Settings
 

@@ -14,6 +14,7 @@ MAX_BYTES = 8 * 2**30
 COMMENT = "Comment"  # the keyword, among `Metadata.texts`, of a file's comment
 SPREADSHEET = "it is a spreadsheet. Export the sheet as CSV, and open that."
 CUT_SHORT = "it is damaged or cut short. Copy or export it again."
+MICROMETRES_AN_INCH = 25400
 
 _PRINTED = 500  # dots an inch; fewer describe a screen or a print, and no specimen
 
@@ -80,7 +81,7 @@ class Metadata:
     @property
     def voxel(self) -> tuple[float | None, float | None, float | None]:
         """Its depth, height and width in micrometres, where the file states them."""
-        x, y = (25400 / dpi if dpi > _PRINTED else None for dpi in self.dpi or (0, 0))
+        x, y = (MICROMETRES_AN_INCH / dpi if dpi > _PRINTED else None for dpi in self.dpi or (0, 0))
         return self.plane_spacing, y, x
 
     @property
@@ -115,6 +116,11 @@ class Picture:
     @property
     def colour(self) -> bool:
         return self.pixels.ndim == 3
+
+    @property
+    def is_volume(self) -> bool:
+        """Whether it is known to be a stack in depth."""
+        return "Z" in self.axes and self.metadata.states_depth
 
     @property
     def channel_count(self) -> int:

@@ -79,7 +79,8 @@ def _why_it_does_not_fit(picture: Picture, name: str) -> str:
 def write_image(path: str | os.PathLike[str], image: Picture | ArrayLike, *, depth: Depth | None = None) -> list[str]:
     """Save atomically as PNG, JPEG, TIFF, FITS, .npy, .mat or .csv, replacing any file of that name.
 
-    A `Picture` keeps its file's depth, units and metadata as far as the format allows.
+    A `Picture` keeps its file's depth, units and metadata as far as the format allows. FITS files and
+    microscopes' volumes become floating point if their values have outgrown that depth.
 
     Args:
         depth: "8", "16" or "float", in place of the picture's own.
@@ -177,7 +178,7 @@ def _convert(picture: Picture, name: str, depth: Depth | None) -> tuple[Array, l
         return data, []
     if source.kind not in "iu":
         return (data if name == "tiff" else as_float(data)), []
-    if name == "fits":
+    if name == "fits" or picture.is_volume:  # measurements, which must not be clipped
         low, high = finite_extremes(data)
         if round(low) < np.iinfo(source).min or round(high) > np.iinfo(source).max:
             note = f"Saved as floating point, since values from {low:.6g} to {high:.6g} exceed {source}."

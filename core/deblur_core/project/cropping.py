@@ -22,7 +22,7 @@ def cropped(case: Case, runs: list[Run], region: Window) -> tuple[Case, list[Run
     def cut_case(whole: Case) -> Case:
         picture = whole.picture
         if picture not in pictures:
-            pictures[picture] = _cut_picture(picture, region)
+            pictures[picture] = cut_picture(picture, region)
         truth, noiseless = (_cut(data, picture, region) for data in (whole.truth, whole.noiseless))
         subjects = tuple(_unnamed(part) for subject in whole.subjects if (part := subject.part(region)).mask.any())
         if whole.psf is not None:
@@ -51,7 +51,20 @@ def _cut(data: Array | None, picture: Picture, region: Window) -> Array | None:
     return None if data is None else data[(*[slice(None)] * len(picture.axes), *region)].copy()
 
 
-def _cut_picture(picture: Picture, region: Window) -> Picture:
+def cut_planes(picture: Picture, planes: slice) -> Picture:
+    """Only these planes along Z."""
+    at = (*[slice(None)] * picture.axes.index("Z"), planes)
+    stack, alpha = picture.data[at], None if picture.alpha is None else picture.alpha[at]
+    cut = replace(picture, pixels=stack[(0,) * len(picture.axes)], stack=stack, alpha=alpha)
+    header, lengths = picture.metadata.fits_header, list(picture.metadata.fits_planes)
+    if not (header and lengths):
+        return cut
+    place = [index for index, length in enumerate(lengths) if length > 1][picture.axes.index("Z")]
+    lengths[place], axis = planes.stop - planes.start, len(lengths) + 2 - place  # FITS counts axes from the end
+    return cut.with_metadata(fits_header=_shifted(header, {axis: planes.start}), fits_planes=tuple(lengths))
+
+
+def cut_picture(picture: Picture, region: Window) -> Picture:
     return replace(
         picture,
         pixels=picture.pixels[region].copy(),
@@ -71,12 +84,22 @@ def _moved(metadata: Metadata, region: Window, height: int) -> Metadata:
     if metadata.gain_map:
         metadata = replace(metadata, gain_map=None, unread=(*metadata.unread, GAIN_MAP))
     if metadata.fits_header:
-        from astropy.io import fits
-
-        header = fits.Header.fromstring(metadata.fits_header)
-        shifts = {"CRPIX1": columns.start, "CRPIX2": height - rows.stop if metadata.bottom_up else rows.start}
-        for key in list(header):
-            if key[:6] in shifts and isinstance(header[key], int | float):
-                header[key] -= shifts[key[:6]]
-        metadata = replace(metadata, fits_header=header.tostring())
+        lost = {1: columns.start, 2: height - rows.stop if metadata.bottom_up else rows.start}
+        metadata = replace(metadata, fits_header=_shifted(metadata.fits_header, lost))
     return metadata
+
+
+def _shifted(text: str, lost: dict[int, int]) -> str:
+    """A FITS header, after each numbered axis has `lost` that many of its first pixels."""
+    from astropy.io import fits
+
+    header = fits.Header.fromstring(text)
+    for axis, count in lost.items():
+        if f"LTM{axis}_{axis}" in header:  # IRAF leaves out an offset of 0
+            header.setdefault(f"LTV{axis}", 0)
+        # The reference pixel of each WCS, IRAF's offset to the detector, and the corner on a survey's plate.
+        changes = {f"CRPIX{axis}": -count, f"LTV{axis}": -count, f"CNPIX{axis}": count}
+        for key in set(header):
+            if key[:6] in changes and isinstance(header[key], int | float):
+                header[key] += changes[key[:6]]
+    return str(header.tostring())

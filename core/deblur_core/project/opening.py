@@ -11,8 +11,9 @@ from deblur_core.io.reading import read_image, read_psfs
 from deblur_core.io.samples import read_sample
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
-from deblur_core.project.case import Case, simulated
+from deblur_core.project.case import Case
 from deblur_core.project.glance import glance
+from deblur_core.project.simulation import simulated
 from deblur_core.run.prepare import check_truth
 from deblur_core.run.settings import Settings
 

@@ -10,7 +10,6 @@ from deblur_core.control import cancelled, stage
 from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Array, Window, float_type, read_only
 from deblur_core.numerics.regions import with_halo
-from deblur_core.project.stacks import restore_stack
 from deblur_core.project.subjects import Subject
 from deblur_core.run.loop import OnStep, Progress
 from deblur_core.run.method import Method
@@ -100,6 +99,6 @@ def _restore_into(
         result = restore(part, subject.psf, on_step=show if on_step else None, **dict(settings))
     else:
         cut = replace(picture, pixels=picture.pixels[region], stack=picture.stack[at], alpha=None)
-        result = restore_stack(cut, subject.psf, None, settings, show if on_step else None)
+        result = restore(cut, subject.psf, on_step=show if on_step else None, **dict(settings))
     paste(result.image)
     return result

@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from deblur_core.control import Cancelled, Control, controlled_by, report
 from deblur_core.errors import OUT_OF_MEMORY, DeblurError
 from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Array, float_type, subsample, value_range
+from deblur_core.numerics.blas import one_blas_thread
 from deblur_core.plugin.contract import DEFAULT_SOLVER, Denoiser, Solver
 from deblur_core.plugin.problem import psf_operator
 from deblur_core.run.loop import OnStep, Outcome, iterate
@@ -23,42 +25,19 @@ from deblur_core.run.method import Method
 from deblur_core.run.patches import needs_patches, plan_patches, with_one_psf
 from deblur_core.run.prepare import check_truth, make_operator, make_problem
 from deblur_core.run.reduction import Reduction, plan_reduction
+from deblur_core.run.result import Result
 from deblur_core.run.settings import Settings, Stop
+from deblur_core.run.stacks import is_in_parts, restore_stack
 from deblur_core.run.stopping import CANCELLED, Stopper
 from deblur_core.run.tiles import cut_boundary, plan_tiles, sample_of
 from deblur_core.run.tiling import TiledRun
 from deblur_core.run.tuning import fill_automatic
 from deblur_core.run.unexplained import keep_unexplained
 
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Result:
-    """A finished run.
-
-    Attributes:
-        image: Floating point, in the input's shape and units, neither clipped nor rescaled.
-        history: One value an iteration for "residual", "relative_change", "seconds", the solver's
-            own curves, and "relative_error" if there was a truth.
-        stop_reason: Why it stopped, in words.
-        settings: As used, automatic ones filled in. `restore(image, psf, **dict(settings))` repeats the run.
-        seconds: The time taken, automatic tuning included.
-        notes: What the user should know about how the image was treated.
-    """
-
-    image: Array
-    history: dict[str, Array]
-    iterations: int
-    stop_reason: str
-    settings: Settings
-    seconds: float
-    notes: tuple[str, ...] = ()
-
-    @property
-    def params(self) -> dict[str, Any]:
-        """The plugins' parameters as used, automatic ones filled in."""
-        return dict(self.settings.params)
+__all__ = ["Result", "restore"]
 
 
+@one_blas_thread()
 def restore(
     image: ArrayLike | Picture | Capture,
     psf: ArrayLike | Operator,
@@ -82,7 +61,8 @@ def restore(
     Args:
         image: (H, W) or (H, W, 3), or a signal or volume with as many axes as the PSF. Any real
             dtype and value range. float64 gives float64, all else float32. Or a `Picture` from
-            `read_image`, whose file can tell more than its pixels.
+            `read_image`, whose file can tell more than its pixels. A picture's stack is restored plane by plane,
+            or with a 3-D PSF volume by volume.
         psf: Convolved, not correlated, and normalised to sum 1. Or a `Matrix`. For a blur that varies,
             a `VaryingBlur` or its (rows, columns, h, w) array.
         solver: A plugin's name, or an instance.
@@ -114,6 +94,11 @@ def restore(
         memory_mb=memory_mb,
         linear_light=linear_light,
     )
+    if isinstance(image, Picture) and is_in_parts(image, psf):
+        restore_part = partial(restore, **dict(settings) | {"solver": solver, "denoiser": denoiser})
+        with controlled_by(control):
+            true_stack = None if truth is None else check_truth(truth, image.data)
+            return restore_stack(restore_part, image, psf, true_stack, on_step)
     capture = _capture_of(image)
     pixels = capture.image
     method = Method.create(solver, denoiser, settings.params)

@@ -5,7 +5,7 @@ from typing import Any
 
 from deblur_core.errors import import_extra
 from deblur_core.io.optics import Entries, with_optics
-from deblur_core.io.picture import Metadata, Picture, assemble
+from deblur_core.io.picture import MICROMETRES_AN_INCH, Metadata, Picture, assemble
 from deblur_core.numerics.arrays import Array
 
 
@@ -32,7 +32,7 @@ def as_picture(
     count = data.shape[axes.index("C")] if "C" in axes else 1
     x, y, z = (abs(float(voxel.get(axis) or 0)) for axis in "XYZ")
     metadata = Metadata(
-        dpi=(25400 / x, 25400 / y) if x and y else None,
+        dpi=(MICROMETRES_AN_INCH / x, MICROMETRES_AN_INCH / y) if x and y else None,
         plane_spacing=z or None,
         states_depth="Z" in axes,
         channels=tuple((("Name", name),) for name in names) if len(names) == count and all(names) else (),

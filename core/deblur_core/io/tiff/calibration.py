@@ -8,9 +8,8 @@ from xml.etree import ElementTree
 
 from deblur_core.io.metadata.left_out import listed
 from deblur_core.io.optics import objective_in, with_optics
-from deblur_core.io.picture import Metadata
+from deblur_core.io.picture import MICROMETRES_AN_INCH, Metadata
 
-_INCH = 25400
 _MICROMETRES = (
     (r"pm|picomet(er|re)s?", 1e-6),
     (r"å|a|[aå]ngstr[oö]ms?", 1e-4),
@@ -18,7 +17,7 @@ _MICROMETRES = (
     (r"[uµμ]m|microns?|micromet(er|re)s?", 1),
     (r"mm|millimet(er|re)s?", 1e3),
     (r"cm|centimet(er|re)s?", 1e4),
-    (r"in|inch(es)?", _INCH),
+    (r"in|inch(es)?", MICROMETRES_AN_INCH),
     (r"m|met(er|re)s?", 1e6),
     (r"km|kilomet(er|re)s?", 1e9),
 )
@@ -90,7 +89,7 @@ def _names_its_axes(tiff: Any) -> bool:
 
 
 def _dpi(x: float | None, y: float | None) -> tuple[float, float] | None:
-    return (_INCH / x, _INCH / y) if x and y else None
+    return (MICROMETRES_AN_INCH / x, MICROMETRES_AN_INCH / y) if x and y else None
 
 
 def _from_tags(tiff: Any, page: Any, convert: _Converter) -> Metadata:
@@ -100,7 +99,7 @@ def _from_tags(tiff: Any, page: Any, convert: _Converter) -> Metadata:
     if "XResolution" in page.tags and min(page.resolution) > 0:
         x, y = page.resolution
         width, height = convert(1, unit), convert(1, imagej.get("yunit", unit))
-        dpi = (_INCH * x / width, _INCH * y / height) if width and height else None
+        dpi = (MICROMETRES_AN_INCH * x / width, MICROMETRES_AN_INCH * y / height) if width and height else None
     return Metadata(
         dpi=dpi,
         plane_spacing=convert(imagej.get("spacing"), imagej.get("zunit", unit)),
@@ -168,7 +167,7 @@ def resolution_options(dpi: tuple[float, float] | None) -> dict[str, Any]:
 
 def ome_fields(metadata: Metadata, channel_count: int) -> dict[str, Any]:
     """The calibration as tifffile's OME writer takes it."""
-    x, y = (_INCH / dpi for dpi in metadata.dpi) if metadata.dpi else (None, None)
+    x, y = (MICROMETRES_AN_INCH / dpi for dpi in metadata.dpi) if metadata.dpi else (None, None)
     fields = {
         "PhysicalSizeX": x,
         "PhysicalSizeY": y,

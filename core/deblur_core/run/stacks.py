@@ -1,18 +1,23 @@
 """Restoring a stack, one plane or one volume at a time."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from deblur_core.blur.grid import is_grid
+from deblur_core.blur.operator import Operator
 from deblur_core.control import cancelled, stage
 from deblur_core.errors import DeblurError
 from deblur_core.io.picture import Picture
-from deblur_core.numerics.arrays import Array, float_type, read_only
+from deblur_core.numerics.arrays import Array, as_real, float_type, read_only
 from deblur_core.run.loop import OnStep, Progress
-from deblur_core.run.restore import Result, restore
-from deblur_core.run.settings import Settings
+from deblur_core.run.result import Result
 from deblur_core.run.stopping import CANCELLED
+
+_MOST_NOTES = 8  # that only some parts have; a note with a count in it differs for every plane
 
 
 def parts_of(picture: Picture, volumes: bool, by_channel: bool = False) -> list[tuple[Any, ...]]:
@@ -28,24 +33,39 @@ def parts_of(picture: Picture, volumes: bool, by_channel: bool = False) -> list[
     return [(*at[:depth], slice(None), *at[depth:], *channel) for at in others for channel in channels]
 
 
+def is_in_parts(picture: Picture, psf: ArrayLike | Operator) -> bool:
+    """Whether it is a stack, of which this blur spans only a plane or a volume."""
+    if picture.stack is None:
+        return False
+    if isinstance(psf, Operator):
+        return psf.shape == picture.pixels.shape
+    kernel = as_real(psf, "PSF")
+    return is_grid(kernel) or kernel.ndim < picture.stack.ndim
+
+
+def channel_of(picture: Picture, part: tuple[Any, ...]) -> int:
+    """For one of `parts_of`, by channel."""
+    return int(part[picture.axes.index("C") if "C" in picture.axes else -1])  # R, G and B lie on the last axis
+
+
 def restore_stack(
+    restore: Callable[..., Result],
     picture: Picture,
-    psf: Array,
+    psf: ArrayLike | Operator,
     truth: Array | None,
-    settings: Settings,
     on_step: OnStep | None,
     channel_psfs: Array | None = None,
 ) -> Result:
-    """Any `channel_psfs` take the place of `psf`."""
+    """`restore` has its settings bound, and is given each part. Any `channel_psfs` take the place of `psf`."""
     data = picture.data
-    parts = parts_of(picture, psf.ndim == 3, channel_psfs is not None)
+    volumes = not isinstance(psf, Operator) and np.ndim(psf) == 3
+    parts = parts_of(picture, volumes, channel_psfs is not None)
     if truth is not None and truth.shape != data.shape:
         raise DeblurError(f"The true image has shape {truth.shape}, but the stack has {data.shape}.")
     if len(parts) == 1:
-        return restore(data, psf, truth=truth, on_step=on_step, **dict(settings))
+        return restore(data, psf, truth=truth, on_step=on_step)
     restored = data.astype(float_type(data))
     results: list[Result] = []
-    channel_axis = picture.axes.index("C") if "C" in picture.axes else -1  # R, G and B lie on the last
 
     def show(progress: Progress) -> None:
         assert on_step
@@ -55,9 +75,10 @@ def restore_stack(
     for number, part in enumerate(parts):
         with stage(f"Restoring part {number + 1} of {len(parts)}", number / len(parts)):
             reference = None if truth is None else truth[part]
-            source = data[part] if psf.ndim == 3 or Ellipsis in part else picture.plane(number)
-            own = psf if channel_psfs is None else channel_psfs[part[channel_axis]]
-            result = restore(source, own, truth=reference, on_step=show if on_step else None, **dict(settings))
+            is_whole_plane = data[part].shape == picture.pixels.shape and not volumes
+            source = picture.plane(number) if is_whole_plane else data[part]  # a plane brings its file's facts
+            own = psf if channel_psfs is None else channel_psfs[channel_of(picture, part)]
+            result = restore(source, own, truth=reference, on_step=show if on_step else None)
         if result.iterations:
             restored[part] = result.image
         results.append(replace(result, image=restored))
@@ -69,8 +90,25 @@ def restore_stack(
         results[0],
         stop_reason=CANCELLED if finished < len(parts) else results[0].stop_reason,
         seconds=sum(result.seconds for result in results),
-        notes=(_account(finished, begun, len(parts)), *results[0].notes),
+        notes=(_account(finished, begun, len(parts)), *_notes_of(results)),
     )
+
+
+def _notes_of(results: list[Result]) -> list[str]:
+    """Each note once. One that is not true of every part says of which."""
+    owners: dict[str, list[int]] = {}
+    for number, result in enumerate(results, 1):
+        for note in dict.fromkeys(result.notes):
+            owners.setdefault(note, []).append(number)
+    shared = [note for note, numbers in owners.items() if len(numbers) == len(results)]
+    own = [
+        f"Part {first}{f' and {len(others)} more' if others else ''}: {note}"
+        for note, (first, *others) in owners.items()
+        if note not in shared
+    ]
+    if len(own) > _MOST_NOTES:
+        own[_MOST_NOTES - 1 :] = [f"{len(own) - _MOST_NOTES + 1} more notes on parts are not shown."]
+    return [*shared, *own]
 
 
 def _account(finished: int, begun: int, total: int) -> str:

@@ -1,0 +1,86 @@
+"""Turning a task into a run."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from deblur_core import metrics
+from deblur_core.blur.operator import Matrix
+from deblur_core.estimate.blind import estimate_picture
+from deblur_core.estimate.estimate import Verdict
+from deblur_core.estimate.optics import is_volume
+from deblur_core.numerics.arrays import Array, float_type
+from deblur_core.numerics.blas import one_blas_thread
+from deblur_core.project.case.blurred import Case
+from deblur_core.project.case.runs import Run, Task
+from deblur_core.project.paper import fit_rmse
+from deblur_core.project.subject_runs import restore_subjects
+from deblur_core.run.loop import OnStep
+from deblur_core.run.method import Method
+from deblur_core.run.restore import Result, restore
+from deblur_core.run.settings import Settings
+from deblur_core.run.stacks import restore_stack
+
+LEFT_AS_IT_IS = "left as it is"
+_DEPTH_NOT_STATED = (
+    "The file does not say that its planes are depth, so each is a picture of its own, with the middle one's blur. "
+    "For a microscope's stack, choose the PSF model widefield or confocal, or give a measured 3-D PSF."
+)
+
+
+def score(case: Case, image: Array) -> dict[str, float]:
+    return {} if case.truth is None else metrics.scores(image, case.truth, case.picture.data)
+
+
+def _unchanged(data: Array, settings: Settings) -> Result:
+    image, history = data.astype(float_type(data)), {"residual": np.zeros(0)}
+    return Result(image=image, history=history, iterations=0, stop_reason=LEFT_AS_IT_IS, settings=settings, seconds=0)
+
+
+def _with_subjects_estimated(case: Case) -> tuple[Case, list[str], Verdict | None]:
+    """Also each estimate's message, and the least sure of their verdicts."""
+    messages, verdicts = [], set()
+    for index, subject in enumerate(case.subjects):
+        if subject.psf is None:
+            estimate = subject.estimate(case.capture)
+            case = case.with_subject(index, subject.with_estimate(estimate))
+            messages.append(f"Subject {index + 1}: " * (len(case.subjects) > 1) + estimate.message)
+            verdicts.add(estimate.verdict)
+    order: list[Verdict] = ["doubtful", "found", "sharp"]
+    return case, messages, min(verdicts, key=order.index, default=None)
+
+
+@one_blas_thread()
+def execute(task: Task, on_step: OnStep | None = None) -> Run:
+    """Restore an image, a volume, or a stack part by part, first estimating the blur if it is unknown."""
+    case, settings, notes, verdict = task.case, task.settings, task.notes, None
+    if not case.is_blur_known:
+        Method.create(settings.solver, settings.denoiser, settings.params)  # refuse before the long work
+    if case.subjects:
+        case, messages, verdict = _with_subjects_estimated(case)
+        notes = (*messages, *notes)
+    elif case.psf is None and is_volume(case.picture):
+        case, verdict = case.with_optics(), "found"
+        notes = (f"The PSF is from the optics that the file states: {case.spec}.", *notes)
+    elif case.psf is None:
+        estimate = estimate_picture(case.capture)
+        notes = (_DEPTH_NOT_STATED, *notes) if "Z" in case.picture.axes else notes
+        case, notes, verdict = case.with_estimate(estimate), (estimate.message, *notes), estimate.verdict
+    if case.is_best_left:
+        result = _unchanged(case.picture.data, settings)
+    elif case.subjects:
+        restored = restore_subjects(case.picture, case.capture, case.subjects, settings, on_step)
+        result = restored or _unchanged(case.picture.data, settings)
+    elif case.picture.stack is None and case.channel_psfs is None:
+        psf: Any = Matrix(case.known_psf) if case.picture.pixels.ndim == 1 < case.known_psf.ndim else case.psf
+        result = restore(case.capture, psf, truth=case.truth, on_step=on_step, **dict(settings))
+    else:
+        restore_part = partial(restore, **dict(settings))
+        result = restore_stack(restore_part, case.picture, case.known_psf, case.truth, on_step, case.channel_psfs)
+    result = replace(result, notes=(*notes, *result.notes))
+    scores = score(case, result.image)
+    if task.paper and task.paper.score == "rmse":
+        scores["rmse"] = fit_rmse(case.picture.pixels, case.known_psf, result)
+    return Run(task.name or result.settings.label, case, settings, result, scores, paper=task.paper, verdict=verdict)

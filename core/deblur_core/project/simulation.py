@@ -1,0 +1,57 @@
+"""Making a test case from a sharp picture."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from deblur_core.blur.boundary import Boundary
+from deblur_core.blur.grid import is_grid, normalised, trim_grid
+from deblur_core.blur.psf import psf_center, trim_psf
+from deblur_core.blur.simulation import add_noise, degrade
+from deblur_core.errors import DeblurError
+from deblur_core.io.picture import Picture
+from deblur_core.numerics.arrays import Array, Shape, Window, as_float, white_level
+from deblur_core.project.case import Case
+from deblur_core.project.cropping import cut_picture, cut_planes
+from deblur_core.run.stacks import channel_of, parts_of
+
+
+def simulated(sharp: Case, boundary: Boundary = "unknown", **noise: Any) -> tuple[Case, float]:
+    """A test case made from a sharp picture by `degrade`, and its noise's sigma."""
+    whole, window = _blurred(sharp, boundary)
+    truth, clean = (_cut(sharp.picture.with_data(data), window) for data in (as_float(sharp.picture.data), whole))
+    noisy, sigma = add_noise(clean.data, white=white_level(sharp.picture.data), **noise)
+    depth = sharp.picture.metadata.depth or sharp.picture.data.dtype.name
+    observed = clean.with_data(noisy).with_metadata(depth=depth, compression=None, history="")
+    case = Case(observed, sharp.psf, truth.data, sharp.spec, psf_source=sharp.psf_source, channels=sharp.channels)
+    return replace(case, noiseless=clean.data), sigma
+
+
+def _blurred(sharp: Case, boundary: Boundary) -> tuple[Array, Window]:
+    """In the picture's shape, and the window of the blur's axes within which every channel is complete."""
+    picture, each = sharp.picture, sharp.channel_psfs
+    blurred, windows = np.zeros_like(as_float(picture.data)), []
+    for part in parts_of(picture, sharp.known_psf.ndim == 3, each is not None):
+        psf = sharp.known_psf if each is None else each[channel_of(picture, part)]
+        observed = degrade(picture.data[part], psf, level=0, boundary=boundary).observed
+        windows.append(_window_of(observed.shape, psf, boundary))
+        blurred[part][windows[-1]] = observed
+    shared = tuple(slice(max(s.start for s in axis), min(s.stop for s in axis)) for axis in zip(*windows, strict=True))
+    if any(side.start >= side.stop for side in shared):
+        raise DeblurError("The channels' PSFs together leave nothing of the picture. Use another boundary.")
+    return blurred, shared
+
+
+def _window_of(observed: Shape, psf: Array, boundary: Boundary) -> Window:
+    """Where a result of `degrade` lies in its sharp picture."""
+    psf, varies = normalised(psf), is_grid(psf)
+    psf, center = (trim_grid if varies else trim_psf)(psf, psf_center(psf[0, 0] if varies else psf, None))
+    margins = np.subtract(psf.shape[-len(center) :], center) - 1 if boundary == "unknown" else [0] * len(center)
+    return tuple(slice(int(start), int(start) + length) for start, length in zip(margins, observed, strict=False))
+
+
+def _cut(picture: Picture, window: Window) -> Picture:
+    if len(window) == 1:  # a signal
+        return Picture(picture.pixels[window].copy())
+    return cut_picture(cut_planes(picture, window[0]) if len(window) == 3 else picture, window[-2:])
