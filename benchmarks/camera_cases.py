@@ -112,7 +112,15 @@ def troubled_cases(folder, count):
 
 
 def photos_in(folder):
+    """The sharp photos in a folder and those below it. JPEGs have artefacts of their own, and are left out."""
     return sorted(file for file in Path(folder).rglob("*") if file.suffix in (".webp", ".png"))
+
+
+def opened(jpeg_file):
+    """A JPEG in memory as a click gets it: with what the file tells of its compression."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "photo.jpg").write_bytes(jpeg_file.getvalue())
+        return read_image(Path(folder, "photo.jpg"))
 
 
 def camera_cases(folder, each, seed=0, kinds=TREATMENTS):
@@ -161,7 +169,7 @@ def one_click_cases(folder, count, side=320, seed=0):
         if lamps:
             image, truth = light.encode(image.clip(0, 1)), light.encode(truth.clip(0, 1))
         picture = jpeg(image + random.uniform(0.002, 0.01) * random.standard_normal(image.shape), random, 90, 98)
-        found = estimate_psf(picture.pixels)
+        found = estimate_psf(picture)
         match = signal.correlate(np.pad(psf, 30), found, "same")
         shift = np.subtract(np.unravel_index(match.argmax(), match.shape), size // 2 + 30)
         if found.size > 1:  # an estimate may lie anywhere along the path

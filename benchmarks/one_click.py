@@ -3,8 +3,8 @@
 import time
 
 import numpy as np
+from camera_cases import opened
 from common import large_scene, photograph, shake
-from PIL import Image
 from scipy import ndimage
 from skimage.restoration import richardson_lucy
 
@@ -24,18 +24,17 @@ def main():
     small = large_scene(700, 950, colour=True)
     scene = np.dstack([ndimage.zoom(small[..., c], ZOOM, order=1) for c in range(3)])
     psf = ndimage.zoom(shake(17), ZOOM, order=1)
-    photo = np.asarray(Image.open(photograph(scene, psf)[0]))
+    photo = opened(photograph(scene, psf)[0])
 
     def one_click(image):
         restore(image, estimate_blur(image).blur)
 
-    one_click(photo[:800:4, :800:4])  # compiles the kernels, if need be
+    one_click(opened(photograph(small[:216, :216], shake(17))[0]))  # compiles the kernels, if need be
     ours = seconds(lambda: one_click(photo))
-    channel = np.float32(photo[..., 0] / 255)
+    channel = np.float32(photo.pixels[..., 0] / 255)
     theirs = 3 * 50 / TIMED * seconds(lambda: richardson_lucy(channel, psf / psf.sum(), TIMED))
-    print(
-        f"{photo.shape[1]} x {photo.shape[0]}: one click {ours:.1f} s, scikit-image {theirs:.1f} s, {ours / theirs:.2f}"
-    )
+    height, width = channel.shape
+    print(f"{width} x {height}: one click {ours:.1f} s, scikit-image {theirs:.1f} s, {ours / theirs:.2f}")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,12 @@
 """Mean PSNR on simulated camera JPEGs, with the true PSF and from one click."""
 
 import numpy as np
+from camera_cases import opened
 from common import photograph, shake
-from PIL import Image
 from scipy import ndimage
 from skimage import data, registration
 
-from deblur_core import estimate_psf, make_psf, metrics, restore
+from deblur_core import estimate_blur, make_psf, metrics, restore
 
 SCENES = [getattr(data, name)()[:400, :500] / 255 for name in ("astronaut", "coffee", "chelsea", "rocket")]
 PSFS = [shake(21), *map(make_psf, ("defocus:radius=4", "motion:length=17,angle=30"))]
@@ -29,8 +29,8 @@ def main():
         for number in range(12):
             psf = PSFS[number % 3]
             file, truth = photograph(SCENES[number % 4], psf, seed=number, **lighting)
-            photo = np.asarray(Image.open(file))
-            images = photo, restore(photo, psf).image, restore(photo, estimate_psf(photo)).image
+            photo = opened(file)
+            images = photo.pixels, restore(photo, psf).image, restore(photo, estimate_blur(photo).blur).image
             scores.append([psnr(image, truth) for image in images])
         before, known, found = np.transpose(scores)
         print(f"{name:18}{before.mean():8.2f}{known.mean():10.2f}{found.mean():11.2f}{min(found - before):+9.2f}")

@@ -78,4 +78,7 @@ def recognition(folder=None):
 
 
 if __name__ == "__main__":
-    {"fields": fields, "seeing": seeing, "recognition": recognition}[sys.argv[1]](*sys.argv[2:])
+    commands = {"fields": fields, "seeing": seeing, "recognition": recognition}
+    if len(sys.argv) < 2 or sys.argv[1] not in commands:
+        sys.exit(__doc__)
+    commands[sys.argv[1]](*sys.argv[2:])

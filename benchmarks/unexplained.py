@@ -4,10 +4,10 @@ unexplained.py FOLDER     The folder holds sharp photos, of 400 pixels or more e
 """
 
 import sys
-from pathlib import Path
 from unittest import mock
 
 import numpy as np
+from camera_cases import photos_in
 from mixed_cases import mixed_case
 from scipy.optimize import minimize
 
@@ -24,7 +24,7 @@ HARM = 10  # how much more a loss counts on a picture that the blur does explain
 
 
 def restorations(folder):
-    files = sorted(path for path in Path(folder).rglob("*") if path.suffix in (".png", ".webp"))
+    files = photos_in(folder)
     for number in range(CASES):
         kind, image, psf, truth = mixed_case(files, number)
         with mock.patch.object(unexplained, "input_shares", lambda signs, change: 0 * change):
@@ -86,4 +86,6 @@ def main(restored):
 
 
 if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
     main(restorations(sys.argv[1]))
