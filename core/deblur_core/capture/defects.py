@@ -5,6 +5,7 @@ import numpy as np
 from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array, Window, grey, value_range
 from deblur_core.numerics.parallel import parallel_for
+from deblur_core.numerics.robust import robust_sigma
 
 _SIGMAS = 5
 _CELL = 32  # pixels across; holes in touching cells form one cluster
@@ -72,7 +73,7 @@ def find_impulses(image: Array, psf: Array) -> Array:
         return found
     # Second differences give a noise level that neither impulses nor the scene move much.
     rows = image[:: max(1, image.shape[0] // 64)]
-    sigma = 1.4826 * float(np.median(np.abs(np.diff(rows, 2)))) / 6**0.5
+    sigma = robust_sigma(np.diff(rows, 2)) / 6**0.5
     sigma = max(sigma, 0.002 * float(np.ptp(np.percentile(rows, [1, 99]))))
     padded = np.pad(image, 1, mode="reflect")
 

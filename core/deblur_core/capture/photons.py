@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from deblur_core.numerics.arrays import Array
+from deblur_core.numerics.robust import MAD_TO_SIGMA, robust_sigma
 
-_MAD_TO_SIGMA = 1.4826
 _PLACE = 12  # samples across
 _SAMPLES = 100_000
 
 
 def roughness(image: Array) -> float:
     """The noise's standard deviation, if it is white."""
-    return _MAD_TO_SIGMA * float(np.median(np.abs(fine_detail(image))))
+    return robust_sigma(fine_detail(image))
 
 
 class Band(NamedTuple):
@@ -38,7 +38,7 @@ def band_at(planes: list[Array], frequency: float) -> Band:
     impulse[tuple(n // 2 for n in impulse.shape)] = 1
     squares = [filtered(plane) ** 2 for plane in planes]
     local = [uniform_filter(values, _PLACE).ravel()[::7] for values in squares]
-    typical = _MAD_TO_SIGMA**2 * np.median([values.ravel()[::3] for values in squares])
+    typical = MAD_TO_SIGMA**2 * np.median([values.ravel()[::3] for values in squares])
     powers = np.maximum([np.quantile(local, 0.1), typical, np.mean(local)], 0)
     return Band(*np.sqrt(powers / np.sum(filtered(impulse) ** 2)).tolist())
 
@@ -79,7 +79,7 @@ def _line(level: Array, detail: Array) -> tuple[float, float]:
     if len(bins) < 3:
         return 1.0, 0.0
     means = np.array([level[inside].mean() for inside in bins])
-    variances = np.array([(_MAD_TO_SIGMA * np.median(detail[inside])) ** 2 for inside in bins])
+    variances = np.array([(MAD_TO_SIGMA * np.median(detail[inside])) ** 2 for inside in bins])
     above = means > means[0] + 2 * variances[0] ** 0.5
     slopes = (variances - variances[0])[above] / (means - means[0])[above]
     return float(variances[0]), max(float(np.median(slopes)), 0) if slopes.size else 0

@@ -8,6 +8,7 @@ from deblur_core.blur.psf import centre_psf, centroid, normalise_psf, psf_center
 from deblur_core.errors import DeblurError
 from deblur_core.numerics.arrays import Array, grey
 from deblur_core.numerics.rebinning import rebinned
+from deblur_core.numerics.robust import robust_sigma
 from deblur_core.plugin.psf_spec import PsfSpec
 
 _LARGEST = 4096
@@ -36,7 +37,7 @@ def subtract_background(psf: Array) -> Array:
     edge = rim(psf)
     level = np.median(edge)
     above = psf - level
-    above[above <= 2 * 1.4826 * np.median(np.abs(edge - level))] = 0
+    above[above <= 2 * robust_sigma(edge - level)] = 0
     if not above.any():
         raise DeblurError("Nothing stands out from the background. Take in some background round a bright spot.")
     return normalise_psf(above)

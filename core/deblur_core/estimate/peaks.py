@@ -6,6 +6,7 @@ import numpy as np
 
 from deblur_core.capture.sky import local_level
 from deblur_core.numerics.arrays import Array, Window
+from deblur_core.numerics.robust import robust_sigma
 
 _SIGMAS = 8
 _CELLS = (48, 24, 12)  # pixels over which the sky is taken to be level
@@ -70,7 +71,7 @@ def _above_the_sky(smooth: Array) -> Array:
 
 def _scatter(relief: Array) -> float:
     sample = relief.ravel()[:: relief.size // 2**18 | 1]
-    return 1.4826 * float(np.median(np.abs(sample - np.median(sample))))
+    return robust_sigma(sample - np.median(sample))
 
 
 def is_saturated(stamp: Array, brightest: float) -> bool:

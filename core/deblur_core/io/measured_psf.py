@@ -7,6 +7,7 @@ from deblur_core.io.picture import Picture
 from deblur_core.io.star_frame import centred, without_noise
 from deblur_core.numerics.arrays import Array
 from deblur_core.numerics.rebinning import rebinned, resized_about_centre
+from deblur_core.numerics.robust import robust_sigma
 
 _SAME_SIZE = 0.02
 _FURTHEST = 20  # voxel sizes that differ more than this many times are a mistake of units
@@ -65,7 +66,7 @@ def _without_offset(psf: Array, notes: list[str]) -> Array:
     smooth = uniform_filter(psf, 3)
     dark = smooth <= np.median(smooth)
     steps = np.diff(np.diff(psf, 2, -1), 2, -2)[dark[..., 1:-1, 1:-1]]
-    noise = 1.4826 * float(np.median(np.abs(steps))) / 6 if steps.size else 0
+    noise = robust_sigma(steps) / 6 if steps.size else 0
     lowest = float(np.percentile(smooth, 2))
     plateau = smooth < lowest + 3 * noise + 1e-3 * abs(lowest)
     if plateau.mean() < _PLATEAU or psf.max() < 1.5 * lowest + 10 * noise:

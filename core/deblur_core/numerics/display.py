@@ -5,6 +5,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from deblur_core.numerics.arrays import Array, as_float, subsample, value_range, white_level
+from deblur_core.numerics.robust import robust_sigma
 
 Stretch = Literal["linear", "log", "asinh"]
 STRETCHES: tuple[Stretch, ...] = get_args(Stretch)
@@ -27,7 +28,7 @@ def screen_stretch(image: Array) -> tuple[Levels, Stretch]:
     sample = subsample(image)
     sample = sample[np.isfinite(sample) & (sample != 0)].astype(np.float64)  # registering leaves edges of zero
     sky = float(np.median(sample)) if sample.size else 0.0
-    if not sample.size or not (below := _BLACK_SIGMAS * 1.4826 * float(np.median(np.abs(sample - sky)))):
+    if not sample.size or not (below := _BLACK_SIGMAS * robust_sigma(sample - sky)):
         return value_range(image), "log"
     span = below * 1000 / (1001**_SKY_GREY - 1)
     return (sky - below, max(sky - below + span, float(np.percentile(sample, 99.9)))), "log"

@@ -7,6 +7,7 @@ import numpy as np
 from deblur_core.blur.fourier import fast_shape, irfft, laplacian, rfft, transfer
 from deblur_core.blur.grid import is_grid, psf_at
 from deblur_core.numerics.arrays import Array, as_float, grey
+from deblur_core.numerics.robust import robust_sigma
 from deblur_core.run.tiles import spans
 
 # Tone curves and clipping are not modelled, and ringing looks worse than a little blur. This bounds the gain at
@@ -50,5 +51,5 @@ def _noisiness(image: Array) -> float:
     """The noise's power over that of the gradients, which are taken across four pixels to see through the blur."""
     if min(image.shape) < 5:
         return 1.0
-    noise = np.median(np.abs(np.diff(np.diff(image, axis=0)[::2], axis=1)[:, ::2])) / (2 * 0.6745)
+    noise = robust_sigma(np.diff(np.diff(image, axis=0)[::2], axis=1)[:, ::2]) / 2
     return float(noise**2 / (np.mean(np.diff(image[::4, ::4], axis=1) ** 2, dtype=np.float64) or 1))
