@@ -12,7 +12,7 @@ from PIL import Image, features
 from scipy import io
 
 from deblur_core import DeblurError, read_image, write_image
-from deblur_core.io.reading import list_arrays, read_noted_psf
+from deblur_core.io.reading import list_arrays, read_psfs
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 RAMP = np.add.outer(np.arange(40), 2 * np.arange(64)).astype(np.uint8)
@@ -71,7 +71,7 @@ def test_bookkeeping_arrays_are_no_choice_but_can_be_named():
 
 def test_a_psfs_notes_can_be_had():
     Path("a.csv").write_text("a,b\n5,2\n3,9")
-    assert read_noted_psf("a.csv")[1] == ("PSF: Line 1 was taken as headings, and left out.",)
+    assert read_psfs("a.csv", None)[1] == ("PSF: Line 1 was taken as headings, and left out.",)
 
 
 def test_a_path_that_the_system_refuses_is_not_called_damaged():

@@ -12,7 +12,7 @@ from deblur_core.batch.work import Psfs
 from deblur_core.estimate.beads import measure_channels
 from deblur_core.estimate.optics import OpticsNeeded
 from deblur_core.io.picture import from_array
-from deblur_core.io.reading import read_noted_psf, read_psfs
+from deblur_core.io.reading import read_psfs
 from deblur_core.io.writing import save_measured_psfs
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.album import Photo
@@ -40,7 +40,7 @@ def saved(name, data, axes, pixel=0.1, spacing=0.3):
 def test_a_raw_bead_loses_its_offset_and_takes_the_stacks_voxels_focus_and_depth():
     bead = 100 + 2e6 * spot((61, 31, 31), (2, 3, 3), off=0.4)
     saved("psf.tif", np.random.default_rng(0).poisson(bead), "ZYX", pixel=0.05, spacing=0.15)
-    psf, notes = read_noted_psf("psf.tif", saved("stack.tif", np.zeros((6, 40, 40)), "ZYX"))
+    (psf,), notes = read_psfs("psf.tif", saved("stack.tif", np.zeros((6, 40, 40)), "ZYX"))
     assert len(psf) == 11
     assert np.abs(psf / psf.sum() - spot(psf.shape, (1.03, 1.52, 1.52))).sum() < 0.08
     assert all(word in " ".join(notes) for word in ("offset", "focus", "pixel size", "plane spacing", "cut"))
@@ -117,7 +117,7 @@ def test_a_preview_uses_the_channels_own_psf(axes, shape, psf_axes):
 def test_a_frame_of_one_star_loses_its_noise_and_is_centred(sky):
     star = np.roll(spot((96, 96), (2, 2)), (9, -5), (0, 1))
     np.save("star.npy", np.random.default_rng(0).normal(sky + 1e5 * star, 10))
-    psf, notes = read_noted_psf("star.npy", Picture(np.zeros((96, 96))))
+    (psf,), notes = read_psfs("star.npy", Picture(np.zeros((96, 96))))
     assert np.abs(psf / psf.sum() - spot(psf.shape, (2, 2))).sum() < 0.06
     assert "lay 10 pixels from its middle" in notes[-1]
 

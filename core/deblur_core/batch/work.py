@@ -12,7 +12,8 @@ from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.optics import MICROSCOPES
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import as_psf, psfs_suiting, read_image, read_psf_grid
+from deblur_core.io.psfs import as_psf, psfs_suiting
+from deblur_core.io.reading import read_image, read_psf_grid
 from deblur_core.io.writing import check_target, save_picture
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec

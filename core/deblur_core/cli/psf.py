@@ -16,7 +16,8 @@ from deblur_core.estimate.blind import Estimators, estimate_from_stars, estimate
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.estimate.stars import Fit
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import psfs_in, read_psf_grid
+from deblur_core.io.psfs import psfs_in
+from deblur_core.io.reading import read_psf_grid
 from deblur_core.io.writing import check_target, save_measured_psfs, save_psf
 from deblur_core.numerics.arrays import Array, Shape, Window, size_text, window
 from deblur_core.plugin.contract import Estimator

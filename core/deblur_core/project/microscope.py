@@ -7,7 +7,8 @@ from deblur_core.errors import DeblurError
 from deblur_core.estimate.beads import measure_channels
 from deblur_core.estimate.optics import MICROSCOPES, is_volume, stated_optics
 from deblur_core.io.picture import Picture, assemble
-from deblur_core.io.reading import psfs_suiting, read_image
+from deblur_core.io.psfs import psfs_suiting
+from deblur_core.io.reading import read_image
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case

@@ -10,7 +10,8 @@ from deblur_core.errors import DeblurError
 from deblur_core.estimate.blind import estimate_picture
 from deblur_core.estimate.estimate import Estimate
 from deblur_core.io.picture import Picture
-from deblur_core.io.reading import as_psf, read_image
+from deblur_core.io.psfs import as_psf
+from deblur_core.io.reading import read_image
 from deblur_core.numerics.arrays import Array, Shape, Window, size_text, white_level
 from deblur_core.plugin.psf_spec import PsfSpec
 
