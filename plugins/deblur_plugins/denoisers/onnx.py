@@ -1,3 +1,4 @@
+import sys
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -110,7 +111,8 @@ def _load(path: Path, _saved: int) -> _Network:
     try:
         import onnxruntime
     except ImportError as error:
-        raise DeblurError("The denoiser 'onnx' needs an extra: pip install 'deblur-gui[onnx]'.") from error
+        install = f'"{sys.executable}" -m pip install "deblur-gui[onnx]"'  # a bare pip may be another Python's
+        raise DeblurError(f"The denoiser 'onnx' needs the extra 'onnx'. Install it with: {install}") from error
     options = onnxruntime.SessionOptions()
     options.log_severity_level = 4  # faults are raised, and need not be printed too
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")  # the solver needs the cores in between
