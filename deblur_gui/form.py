@@ -240,7 +240,10 @@ class Form(QWidget):
         label.setToolTip(field.toolTip())
         label.setBuddy(field)
         label.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)  # level with its editor
-        self._rows.addRow(field) if field.parameter.ends and not field.auto else self._rows.addRow(label, field)
+        if field.parameter.ends and not field.auto:
+            self._rows.addRow(field)
+        else:
+            self._rows.addRow(label, field)
 
     def show_used(self, values: Mapping[str, Any]) -> None:
         for name, field in self.fields.items():

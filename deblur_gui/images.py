@@ -51,11 +51,6 @@ def to_picture(image: QImage) -> Picture:
     return picture.with_metadata(depth=samples.dtype.name, icc=profile if fits else None)
 
 
-def to_array(image: QImage) -> Array:
-    """As uint8, grey or RGB, without alpha."""
-    return to_picture(image.convertToFormat(QImage.Format.Format_RGBA8888)).pixels
-
-
 def png_bytes(picture: QPixmap | QImage) -> bytes:
     buffer = QBuffer()
     picture.save(buffer, "PNG")  # type: ignore[call-overload]

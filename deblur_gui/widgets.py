@@ -58,7 +58,10 @@ def row(*items: QWidget | None, margin: int = 0) -> QWidget:
     layout = QHBoxLayout(widget)
     layout.setContentsMargins(margin, margin, margin, margin)
     for item in items:
-        layout.addWidget(item) if item else layout.addStretch()
+        if item:
+            layout.addWidget(item)
+        else:
+            layout.addStretch()
     return widget
 
 
@@ -231,7 +234,10 @@ class NumberBox(QDoubleSpinBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling the panel must not change the numbers that pass under the pointer."""
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
 
 
 class _ThinBar(QProgressBar):

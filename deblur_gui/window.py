@@ -216,7 +216,10 @@ class Window(QMainWindow):
     def begin(self, source: str | None, *more: str) -> None:
         """Open files or the first sample, and compile the default method's kernels meanwhile."""
         self.plugin_files.recall()
-        self.album.receive([source, *more]) if source else self.files.open_sample(FIRST_SAMPLE)
+        if source:
+            self.album.receive([source, *more])
+        else:
+            self.files.open_sample(FIRST_SAMPLE)
         self.lanes.add(report_errors=False).start(lambda _: warm_up())
         (self.restore_panel.restore if self.document.workspace == RESTORE else self.restore_button).setFocus()
 
@@ -224,7 +227,10 @@ class Window(QMainWindow):
         self.transport.restore()
 
     def show_error(self, error: BaseException) -> None:
-        self.blur.optics.ask() if isinstance(error, OpticsNeeded) else prompts.show_error(self, error)
+        if isinstance(error, OpticsNeeded):
+            self.blur.optics.ask()
+        else:
+            prompts.show_error(self, error)
 
     def _show_title(self) -> None:
         title = self.document.title.replace("[*]", "[*][*]")  # Qt's own mark for unsaved work

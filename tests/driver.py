@@ -1,12 +1,13 @@
 """Works the window as a user would: through its menus, widgets and mouse."""
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QImage
 from PySide6.QtWidgets import QDialogButtonBox, QFileDialog, QMessageBox
 
 from deblur_core import Picture
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case
+from deblur_gui.images import to_picture
 from helpers import problem
 
 LEFT = Qt.MouseButton.LeftButton
@@ -142,3 +143,8 @@ class Driver:
         text = " ".join(map(str, self.errors))
         self.errors.clear()
         return text
+
+
+def to_array(image):
+    """As uint8, grey or RGB, without alpha."""
+    return to_picture(image.convertToFormat(QImage.Format.Format_RGBA8888)).pixels

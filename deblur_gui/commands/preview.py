@@ -93,7 +93,10 @@ class Preview(QObject):
 
     def _outdate(self) -> None:
         self.lane.abandon()
-        self._timer.start() if self._box else self._timer.stop()
+        if self._box:
+            self._timer.start()
+        else:
+            self._timer.stop()
 
     def _start(self) -> None:
         case, region, settings, plane = self._document.case, self.region, self._document.settings, self._document.plane

@@ -132,7 +132,10 @@ class Restoring(QObject):
 
     def set_paused(self, paused: bool) -> None:
         if job := self.lane.job:
-            job.control.pause() if paused else job.control.resume()
+            if paused:
+                job.control.pause()
+            else:
+                job.control.resume()
 
     def stop(self) -> None:
         """Stop keeps the current image. Pressed again on a plugin that does not answer, it leaves that behind."""

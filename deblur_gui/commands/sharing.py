@@ -13,7 +13,7 @@ from deblur_core import DeblurError
 from deblur_core.doors.files import FORMATS, save_picture, split_source, write_bytes
 from deblur_core.doors.runs import Case, Run
 from deblur_core.doors.showing import (
-    Subject,
+    Answer,
     curves_csv,
     curves_svg,
     fitted,
@@ -171,7 +171,7 @@ class Sharing:
         document, look = self._document, self._viewer.levels.look
         if case := document.shown_case:
             data = document.image_of(document.selected) if document.selected else case.picture.data
-            values = self._viewer.slicer()(Subject(data, case, document.settings))
+            values = self._viewer.slicer()(Answer(data, case, document.settings))
             plane = in_colours(data if values is None else values, case.picture)
             _, levels = fitted("", data, case, look.levels)
             QApplication.clipboard().setImage(to_image(in_srgb(to_bytes(plane, levels, look.stretch), look.profile)))

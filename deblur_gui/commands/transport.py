@@ -96,4 +96,7 @@ class Transport(QObject):
         self._restoring.lane.abandon()
 
     def _escape(self) -> None:
-        self._picker.cancel() if self._picker.active else self.stop()
+        if self._picker.active:
+            self._picker.cancel()
+        else:
+            self.stop()

@@ -11,28 +11,19 @@ from deblur_core.doors.methods import (
     REGISTRY,
     Entry,
     Kind,
-    Parameter,
     current_settings,
     parameters,
     plugin_title,
     refusal,
+    run_options,
     varying_boundaries,
 )
-from deblur_core.doors.runs import STOPS
 from deblur_gui.document import Document
 from deblur_gui.form import Form, form_layout, split
 from deblur_gui.panels.advanced import Advanced
 from deblur_gui.panels.automatic import Automatic
 from deblur_gui.panels.stars import Stars
 from deblur_gui.widgets import Choice, LazyPanel, configured, heading, plain_label, silenced, tip
-
-_OF_THE_RUN = (
-    Parameter("noise_sigma", "number", None, "The noise's standard deviation, in the image's units", True, 0),
-    Parameter("linear_light", "boolean", None, "Undo a photo's sRGB curve while deblurring, as the lens saw it", True),
-    Parameter("stop", "choice", "auto", "The stopping rule; Auto is the method's own", False, choices=STOPS),
-    Parameter("max_iterations", "integer", None, "The cap on iterations", True, 1, 1e6),
-    Parameter("memory_mb", "integer", None, "Working memory, in MB, beyond which tiles are used", True, 1, 1e7),
-)
 
 
 class MethodPanel(LazyPanel):
@@ -98,7 +89,10 @@ class MethodPanel(LazyPanel):
     def _await_imports(self) -> None:
         """A plugin whose import is slow joins the lists when that ends."""
         self._awaited = [entry for entry in REGISTRY.entries() if entry.enabled and entry.error and entry.loading]
-        self._import_timer.start() if self._awaited else self._import_timer.stop()
+        if self._awaited:
+            self._import_timer.start()
+        else:
+            self._import_timer.stop()
 
     def _watch_imports(self) -> None:
         if not all(entry.loading for entry in self._awaited):
@@ -159,7 +153,7 @@ class MethodPanel(LazyPanel):
         self.denoiser_form.show_values(parameters(denoiser.plugin) if denoiser else (), settings.params, DENOISER)
         self._fill_boundaries(traits, varying=solver is not None and self._document.blur_varies)
         self.center.setText(", ".join(map(str, settings.psf_center or ())))
-        self.options.show_values(_OF_THE_RUN, dict(settings))
+        self.options.show_values(run_options(), dict(settings))
         self._automatic.show_used()
 
     def _fill_boundaries(self, traits: Traits, varying: bool) -> None:

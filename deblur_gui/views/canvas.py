@@ -190,7 +190,10 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for index, pane in enumerate(self.active_panes):
             self.ci.addItem(pane, *divmod(index, columns))
         self.ci.layout.activate()
-        self.fit() if self._fitted else self._look_at(area)
+        if self._fitted:
+            self.fit()
+        else:
+            self._look_at(area)
 
     def _move_wipe(self) -> None:
         pane = self.panes[0]

@@ -39,7 +39,7 @@ class Picker(QObject):
         self._document, self._canvas = document, canvas
         self._kind = ""
         self.borrowed = False  # another tool is asking, and ends with `cancel` too
-        self._on_picked: Callable[..., object] = print
+        self._on_picked: Callable[..., object] = lambda *_: None
         self._outline = pg.PlotCurveItem(pen=pen(MARKER, 2))
         self._marks = pg.ScatterPlotItem(pen=pen(MARKER), brush=None, size=16)
         self.brush = 44
@@ -127,8 +127,12 @@ class Picker(QObject):
         width, brushing = self.brush / self._canvas.points_a_pixel, self._kind == "strokes"
         if finished:
             points = [(point.x(), point.y()) for point in self._passed]
-            self._lift() if brushing else self.cancel()
-            self._on_picked(points, width) if brushing else self._on_picked(points)
+            if brushing:
+                self._lift()
+                self._on_picked(points, width)
+            else:
+                self.cancel()
+                self._on_picked(points)
             return
         path, wash = QPainterPath(), QColor(MARKER)
         path.addPolygon(QPolygonF(self._passed))

@@ -42,6 +42,8 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
+    _built = False  # pyqtgraph changes the palette before there are axes to restyle
+
     def __init__(self, name: str) -> None:
         super().__init__(axisItems={"left": _Axis("left"), "bottom": _Axis("bottom")}, enableMenu=False)
         self.setAccessibleName(name)
@@ -56,6 +58,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.getAxis("bottom").setStyle(maxTextLevel=0)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
+        self._built = True
         self._restyle()
 
     def set_placeholder(self, text: str) -> None:
@@ -81,7 +84,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and "getAxis" in dir(vars(self).get("plotItem")):
+        if event.type() == QEvent.Type.PaletteChange and self._built:
             self._restyle()
 
     def _restyle(self) -> None:

@@ -68,7 +68,7 @@ class Profile(QWidget):
         self.plot.clear()
         slicer = self._viewer.slicer()
         for source in self._viewer.all_sources():
-            if (found := self._viewer.subject(source)) and (plane := slicer(found[1])) is not None:
+            if (found := self._viewer.answer(source)) and (plane := slicer(found[1])) is not None:
                 style = Qt.PenStyle.DotLine if source == INPUT else Qt.PenStyle.DashLine
                 line = pen_of(source, 1.5) if isinstance(source, Run) else pen(self.palette().text().color(), 1, style)
                 values = line_profile(plane, start, end)

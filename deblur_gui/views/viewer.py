@@ -11,9 +11,9 @@ from deblur_core.doors.files import Picture
 from deblur_core.doors.runs import Glance, Run
 from deblur_core.doors.showing import (
     VIEWS,
+    Answer,
     Array,
     Cut,
-    Subject,
     colour_of,
     cut_through,
     derive,
@@ -38,23 +38,23 @@ BEFORE, AFTER = "Before", "After"
 _MOST_CELLS = 36
 
 
-Slicer = Callable[[Subject], Array | None]
+Slicer = Callable[[Answer], Array | None]
 
 
-def _image(shown: Shown, subject: Subject, slicer: Slicer, look: Look) -> Shown:
-    name, levels = fitted(shown.name, subject.data, subject.case, look.levels)
-    if (values := slicer(subject)) is None:
+def _image(shown: Shown, answer: Answer, slicer: Slicer, look: Look) -> Shown:
+    name, levels = fitted(shown.name, answer.data, answer.case, look.levels)
+    if (values := slicer(answer)) is None:
         return replace(shown, name=f"{name}: one plane only")
-    return Shown(name, in_colours(values, subject.case.picture), shown.colour, levels, values)
+    return Shown(name, in_colours(values, answer.case.picture), shown.colour, levels, values)
 
 
 def _pictures(
-    view: str, chosen: list[tuple[Shown, Subject]], plane: int, slicer: Slicer, look: Look
+    view: str, chosen: list[tuple[Shown, Answer]], plane: int, slicer: Slicer, look: Look
 ) -> tuple[list[Shown], Look]:
     """Quick for a plane of the images themselves; any other form takes work."""
     if view == "image":
-        return [_image(shown, subject, slicer, look) for shown, subject in chosen], look
-    maps, levels = derive(view, [subject for _, subject in chosen], plane)
+        return [_image(shown, answer, slicer, look) for shown, answer in chosen], look
+    maps, levels = derive(view, [answer for _, answer in chosen], plane)
     pictures = [
         replace(shown, name=f"{shown.name}: {made}") if isinstance(made, str) else replace(shown, data=made)
         for (shown, _), made in zip(chosen, maps, strict=True)
@@ -148,7 +148,7 @@ class Viewer(QWidget):
         """Takes from an image the values that are now on show. Any thread may call it."""
         case, plane, cut = self._document.case, self._document.plane, self._document.cut
         planes = side_planes(case) if case and cut.side != "XY" else None
-        return lambda subject: cut_through(subject.data, subject.case.picture, plane, cut, planes)
+        return lambda answer: cut_through(answer.data, answer.case.picture, plane, cut, planes)
 
     def arrange(self, mode: str) -> None:
         self.mode.choose(mode)
@@ -162,7 +162,10 @@ class Viewer(QWidget):
         """A quick restoration of what is in view, to stand in for the result until that is complete."""
         if glance is not self._glance:
             first_or_last, self._glance = glance is None or self._glance is None, glance
-            self.refresh() if first_or_last else self._draw_glance()
+            if first_or_last:
+                self.refresh()
+            else:
+                self._draw_glance()
 
     def _draw_glance(self) -> None:
         shown = self._document.workspace == RESTORE and self._document.cut.is_a_plane and not self._flipped
@@ -180,28 +183,28 @@ class Viewer(QWidget):
         self.view.choose("image" if plain or not self._document.cut.is_a_plane else self._in_compare[1])
         self.refresh()
 
-    def _before_and_after(self) -> list[tuple[Shown, Subject]]:
+    def _before_and_after(self) -> list[tuple[Shown, Answer]]:
         """While Space is held, both are the input."""
-        run, before = self._document.selected, self.subject(INPUT)
+        run, before = self._document.selected, self.answer(INPUT)
         if before is None:
             return []
-        after = self.subject(run) if run else before if self._glance else None
+        after = self.answer(run) if run else before if self._glance else None
         pair = [(Shown(BEFORE, None), before[1])]
         if after is None or (self._flipped and self.mode.value != SIDE_BY_SIDE):
             return pair
         pair.append(pair[0] if self._flipped else (Shown(AFTER + " (preview)" * self.has_glance, None), after[1]))
         return pair[1:] if self.mode.value == SINGLE else pair
 
-    def subject(self, source: Run | str) -> tuple[Shown, Subject] | None:
+    def answer(self, source: Run | str) -> tuple[Shown, Answer] | None:
         document = self._document
         if isinstance(source, Run):
             at = f", iteration {document.iteration}" if source is document.selected and document.iteration else ""
-            return Shown(source.name + at, None, colour_of(source)), Subject(
+            return Shown(source.name + at, None, colour_of(source)), Answer(
                 document.image_of(source), source.case, source.result.settings
             )
         case = document.shown_case
         data = None if case is None else case.picture.data if source == INPUT else case.truth
-        return None if case is None or data is None else (Shown(source, None), Subject(data, case, document.settings))
+        return None if case is None or data is None else (Shown(source, None), Answer(data, case, document.settings))
 
     def all_sources(self) -> list[Run | str]:
         case = self._document.shown_case
@@ -215,7 +218,7 @@ class Viewer(QWidget):
         sources = self.all_sources() if mode == GRID else list(dict.fromkeys([self.left.value, self.right.value]))
         if self._flipped:
             sources[:] = [INPUT] * len(sources) if mode == GRID else reversed(sources)
-        chosen = [found for source in sources if source and (found := self.subject(source))]
+        chosen = [found for source in sources if source and (found := self.answer(source))]
         if self._document.workspace == RESTORE:
             chosen = self._before_and_after()
         elif mode == SINGLE:
@@ -237,7 +240,7 @@ class Viewer(QWidget):
 
     def grid(self) -> Callable[[], tuple[list[Shown], Look]]:
         """What the grid would show now, as work for the background."""
-        chosen = [found for source in self.all_sources() if (found := self.subject(source))]
+        chosen = [found for source in self.all_sources() if (found := self.answer(source))]
         return partial(_pictures, self.view.value, chosen, self._document.plane, self.slicer(), self.levels.look)
 
     def when_drawn(self, then: Callable[[], object]) -> None:
@@ -259,7 +262,10 @@ class Viewer(QWidget):
             self.refresh()
 
     def _choose_right(self) -> None:
-        self._document.select(self.right.value) if isinstance(self.right.value, Run) else self.refresh()
+        if isinstance(self.right.value, Run):
+            self._document.select(self.right.value)
+        else:
+            self.refresh()
 
     def _start_afresh(self) -> None:
         self._when_drawn = None

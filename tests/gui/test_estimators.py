@@ -11,7 +11,7 @@ from deblur_core.project import finding
 from deblur_core.project.case import Case
 from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.dialogs.plugins import PluginsDialog
-from deblur_gui.images import to_array
+from driver import to_array
 
 GUESS = """
 from deblur_core import Candidate, Estimator

@@ -7,7 +7,7 @@ from deblur_core.compare.table import colour_of
 from deblur_core.io.picture import from_array
 from deblur_core.project.case import Case
 from deblur_gui.dialogs.compare import CompareDialog
-from deblur_gui.images import to_array
+from driver import to_array
 
 
 def test_sizes_and_depth_are_in_plain_words(app):

@@ -13,7 +13,7 @@ from deblur_core.project import finding
 from deblur_core.project.case import Case
 from deblur_gui.dialogs.optics import OpticsDialog
 from deblur_gui.dialogs.psf import PsfDialog
-from deblur_gui.images import to_array
+from driver import to_array
 
 CHANNELS = {"Name": ["DAPI", "mCherry"], "EmissionWavelength": [461, 610]}
 
@@ -144,7 +144,7 @@ def test_the_open_dialog_lists_telescopes_and_microscopes_formats(app, monkeypat
     asked = []
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *arguments: (asked.extend(arguments[3].split()), ""))
     app.do("Open")
-    assert {"*.xisf", "*.czi", "*.nd2", "*.lif"} <= set(asked)
+    assert {"*.xisf", "*.czi", "*.nd2", "*.lif", "*.pnm", "*.jfif", "*.PEF"} <= set(asked)
 
 
 def test_a_project_reopens_with_its_side_view_projection_and_zoom_and_without_the_composite(cells, tmp_path):

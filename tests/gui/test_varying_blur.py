@@ -11,8 +11,7 @@ from deblur_core.project import finding, glance
 from deblur_gui.dialogs.compare import CompareDialog
 from deblur_gui.dialogs.degrade import DegradeDialog
 from deblur_gui.dialogs.psf import PsfDialog
-from deblur_gui.images import to_array
-from driver import is_enabled
+from driver import is_enabled, to_array
 from helpers import SOLVERS, scene
 
 

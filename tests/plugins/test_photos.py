@@ -6,7 +6,7 @@ from skimage import color, data
 
 from deblur_core import Control, Picture, make_psf, metrics, restore
 from deblur_core.capture import light
-from deblur_core.compare.views import Subject, derive
+from deblur_core.compare.views import Answer, derive
 from deblur_core.project.case import Case, Task, execute
 from deblur_core.project.preview import as_for_the_whole
 from deblur_core.run.settings import Settings
@@ -71,7 +71,7 @@ def test_any_solver_can_work_in_linear_light():
 def test_the_residual_view_is_in_the_light_that_was_fitted():
     photo, _ = photographed(light.decode(SHARP))
     result = restore(photo, PSF, "tv", linear_light=True)
-    (residual,), _ = derive("residual", [Subject(result.image, Case(Picture(photo), PSF), result.settings)], 0)
+    (residual,), _ = derive("residual", [Answer(result.image, Case(Picture(photo), PSF), result.settings)], 0)
     assert residual[FRAME].std() < 1
 
 

@@ -87,7 +87,7 @@ def test_projects_crops_previews_and_residuals_follow_them(moving, tmp_path):
     assert kept.box() == np.s_[20:75, 5:65]
     for step in (1, 2):
         assert glance(moving, TV, np.s_[0:80, 0:76], step, 0, lambda _: None).image.shape == (80 // step, 76 // step)
-    (residual,), _ = views.derive("residual", [views.Subject(moving.truth, moving, TV)], 0)
+    (residual,), _ = views.derive("residual", [views.Answer(moving.truth, moving, TV)], 0)
     assert np.abs(residual).max() < 6
 
 

@@ -40,7 +40,7 @@ def test_a_preview_matches_the_whole(turned):
 
 
 def test_the_truth_leaves_only_noise(turned):
-    (residual,), _ = views.derive("residual", [views.Subject(turned.truth, turned, STEPS)], 0)
+    (residual,), _ = views.derive("residual", [views.Answer(turned.truth, turned, STEPS)], 0)
     assert residual[8:-8, 8:-8].std() < 0.2
 
 

@@ -21,7 +21,7 @@ _SPECTRUM_SIDE = 2048
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class Answer:
     """An image, as an answer to a case."""
 
     data: Array
@@ -44,34 +44,34 @@ def fitted(name: str, image: Array, case: Case, levels: Levels) -> tuple[str, Le
     return (f"{name} (÷{times:g})", (low, low + times * (high - low))) if times > 1.2 else (name, levels)
 
 
-def derive(view: str, subjects: list[Subject], plane: int) -> tuple[list[Array | str], Levels]:
-    """A grey map of each subject, or why there is none; and levels that suit them all."""
+def derive(view: str, answers: list[Answer], plane: int) -> tuple[list[Array | str], Levels]:
+    """A grey map of each answer, or why there is none; and levels that suit them all."""
     maps = []
-    for subject in subjects:
+    for answer in answers:
         checkpoint()
-        maps.append({"error": _error, "residual": _residual, "spectrum": _spectrum}[view](subject, plane))
+        maps.append({"error": _error, "residual": _residual, "spectrum": _spectrum}[view](answer, plane))
     ranges = np.array([value_range(made, 0.5) for made in maps if not isinstance(made, str) and made.any()] or [(0, 1)])
     reach = float(np.median(np.abs(ranges).max(axis=1)))
     return maps, (float(ranges.min()), float(ranges.max())) if view == "spectrum" else (-reach, reach)
 
 
-def _error(subject: Subject, plane: int) -> Array | str:
-    truth = subject.case.truth
-    return "needs the true image" if truth is None else subject.plane(subject.data, plane) - subject.plane(truth, plane)
+def _error(answer: Answer, plane: int) -> Array | str:
+    truth = answer.case.truth
+    return "needs the true image" if truth is None else answer.plane(answer.data, plane) - answer.plane(truth, plane)
 
 
-def _residual(subject: Subject, plane: int) -> Array | str:
+def _residual(answer: Answer, plane: int) -> Array | str:
     """A result keeps nothing of the unknown margin, so there the border is only approximate."""
-    case, boundary = subject.case, subject.settings.boundary
+    case, boundary = answer.case, answer.settings.boundary
     if not case.is_blur_known:
         return "needs the blur"
     if case.axes == 3 and (case.picture.axes != "Z" or case.picture.colour):
         return "not shown for this stack"
-    data, observed = subject.data, case.picture.data
-    if subject.settings.linear_light:
+    data, observed = answer.data, case.picture.data
+    if answer.settings.linear_light:
         tones = Tones.of(observed, white_level(observed))
         data, observed = tones.to_linear(as_float(data)), tones.to_linear(as_float(observed))
-    image = subject.plane(data, plane) if case.axes == 2 else as_float(data)
+    image = answer.plane(data, plane) if case.axes == 2 else as_float(data)
     edges = "reflexive" if boundary is None or boundary == "unknown" else boundary
     image = np.nan_to_num(image)
 
@@ -79,17 +79,17 @@ def _residual(subject: Subject, plane: int) -> Array | str:
         if case.axes == 1 < psf.ndim:
             return Matrix(psf).apply(image)
         operator = VaryingBlur if is_grid(psf) else Blur
-        return operator(psf, image.shape, edges, subject.settings.psf_center).apply(image)
+        return operator(psf, image.shape, edges, answer.settings.psf_center).apply(image)
 
     explained = image if case.subjects else blurred(case.known_psf)
     for part, psf in zip(case.subjects, case.known_psfs, strict=False):
         explained = explained + part.cover() * (blurred(psf) - explained)
-    return subject.plane(observed, plane) - as_plane(explained, False, plane)
+    return answer.plane(observed, plane) - as_plane(explained, False, plane)
 
 
-def _spectrum(subject: Subject, plane: int) -> Array | str:
+def _spectrum(answer: Answer, plane: int) -> Array | str:
     """log₁₀ of the power, with zero frequency in the middle, of the picture's central part."""
-    image = subject.plane(subject.data, plane)
+    image = answer.plane(answer.data, plane)
     middle = tuple(slice(max(0, (n - _SPECTRUM_SIDE) // 2), (n + _SPECTRUM_SIDE) // 2) for n in image.shape)
     part = np.nan_to_num(image[middle], posinf=0, neginf=0)
     half = periodogram(part, tukey(part.shape, 0.1))

@@ -7,6 +7,7 @@ from deblur_core.plugin.registry import BASES, BUILT_IN, REGISTRY, Entry, Kind
 from deblur_core.plugin.values import from_text, plain
 from deblur_core.project.naming import plugin_title, usable_entry
 from deblur_core.project.refusals import varying_boundaries, varying_refusal
+from deblur_core.project.run_options import run_options
 from deblur_core.run.method import DENOISER, refusal
 from deblur_core.run.stale import current_params, current_settings
 
@@ -29,6 +30,7 @@ __all__ = [
     "plain",
     "plugin_title",
     "refusal",
+    "run_options",
     "usable_entry",
     "varying_boundaries",
     "varying_refusal",

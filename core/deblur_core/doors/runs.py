@@ -13,12 +13,11 @@ from deblur_core.project.revising import bookmark_for, continued, obstacle, resc
 from deblur_core.project.snapshots import Snapshots
 from deblur_core.project.subjects import Subject
 from deblur_core.run.bookmark import Bookmark, marking
-from deblur_core.run.settings import STOPS, Settings
+from deblur_core.run.settings import Settings
 from deblur_core.run.tiles import DEFAULT_MEMORY_MB
 
 __all__ = [
     "DEFAULT_MEMORY_MB",
-    "STOPS",
     "UNFINISHED",
     "Bookmark",
     "Cancelled",

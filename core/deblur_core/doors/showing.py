@@ -28,7 +28,7 @@ from deblur_core.compare.table import (
     table_csv,
 )
 from deblur_core.compare.ticks import log_ticks, tick_text
-from deblur_core.compare.views import VIEWS, Subject, derive, fitted
+from deblur_core.compare.views import VIEWS, Answer, derive, fitted
 from deblur_core.numerics.arrays import Array, Window, size_text
 from deblur_core.numerics.display import (
     STRETCHES,
@@ -54,13 +54,13 @@ __all__ = [
     "SIDES",
     "STRETCHES",
     "VIEWS",
+    "Answer",
     "Array",
     "Cut",
     "Levels",
     "Placed",
     "Side",
     "Stretch",
-    "Subject",
     "Window",
     "as_plane",
     "blur_in_words",

@@ -68,6 +68,11 @@ def parameters(plugin: type[Plugin]) -> tuple[Parameter, ...]:
             raise DeblurError(
                 "A parameter has a type that cannot be typed in or saved. Use a list for an array, or a ClassVar."
             ) from error
+    return parameters_in(schema, defaults)
+
+
+def parameters_in(schema: Mapping[str, Any], defaults: Mapping[str, Any]) -> tuple[Parameter, ...]:
+    """From a model's JSON schema."""
     found = []
     for name, entry in schema.get("properties", {}).items():
         options = entry.get("anyOf", [entry])

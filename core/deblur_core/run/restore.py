@@ -95,10 +95,10 @@ def restore(
         linear_light=linear_light,
     )
     if isinstance(image, Picture) and is_in_parts(image, psf):
-        restore_part = partial(restore, **dict(settings) | {"solver": solver, "denoiser": denoiser})
+        options: dict[str, Any] = dict(settings) | {"solver": solver, "denoiser": denoiser}
         with controlled_by(control):
             true_stack = None if truth is None else check_truth(truth, image.data)
-            return restore_stack(restore_part, image, psf, true_stack, on_step)
+            return restore_stack(partial(restore, **options), image, psf, true_stack, on_step)
     capture = _capture_of(image)
     pixels = capture.image
     method = Method.create(solver, denoiser, settings.params)
