@@ -118,11 +118,6 @@ class Picture:
         return self.pixels.ndim == 3
 
     @property
-    def is_volume(self) -> bool:
-        """Whether it is known to be a stack in depth."""
-        return "Z" in self.axes and self.metadata.states_depth
-
-    @property
     def channel_count(self) -> int:
         """Along the axis C, or else R, G and B."""
         return self.data.shape[self.axes.index("C")] if "C" in self.axes else 3 if self.colour else 1
@@ -166,6 +161,11 @@ class ArrayInfo:
 
     def __str__(self) -> str:
         return f"{self.name} ({self.title}{', ' if self.title else ''}{size_text(self.shape)})"
+
+
+def is_volume(picture: Picture) -> bool:
+    """Whether it is known to be a stack in depth."""
+    return "Z" in picture.axes and picture.metadata.states_depth
 
 
 def check_size(pixels: int, size_in_bytes: int) -> None:

@@ -14,7 +14,7 @@ from deblur_core.io.atomic import atomic_write, check_writable
 from deblur_core.io.complaints import as_notes, import_format, listening
 from deblur_core.io.depth import display_range, finite_extremes, quantise, reduce_to_8_bits
 from deblur_core.io.metadata.stale import refreshed
-from deblur_core.io.picture import Metadata, Picture, assemble, check_shape, from_array, opacity
+from deblur_core.io.picture import Metadata, Picture, assemble, check_shape, from_array, is_volume, opacity
 from deblur_core.io.psf_grids import write_grid
 from deblur_core.numerics.arrays import Array, as_float, as_real
 from deblur_core.numerics.rebinning import stacked
@@ -178,7 +178,7 @@ def _convert(picture: Picture, name: str, depth: Depth | None) -> tuple[Array, l
         return data, []
     if source.kind not in "iu":
         return (data if name == "tiff" else as_float(data)), []
-    if name == "fits" or picture.is_volume:  # measurements, which must not be clipped
+    if name == "fits" or is_volume(picture):  # measurements, which must not be clipped
         low, high = finite_extremes(data)
         if round(low) < np.iinfo(source).min or round(high) > np.iinfo(source).max:
             note = f"Saved as floating point, since values from {low:.6g} to {high:.6g} exceed {source}."
