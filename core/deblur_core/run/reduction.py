@@ -6,7 +6,9 @@ size, and the change is enlarged and added to the original, whose own finest det
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -21,7 +23,6 @@ from deblur_core.control import Control, controlled_by
 from deblur_core.estimate.edit import rescale
 from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Array, float_type, grey, join_channels, planes, read_only, value_range
-from deblur_core.numerics.parallel import parallel_map
 from deblur_core.numerics.regions import spread_windows
 from deblur_core.numerics.resampling import to_shape
 from deblur_core.run.loop import OnStep, Progress
@@ -84,38 +85,36 @@ class Reduction:
         self.capture = _Reduced(Picture(self._small))
         self.capture.white = capture.white
         self.psf = each_psf(lambda psf: rescale(centre_psf(psf, blur.psf_center), 1 / factor), blur.weights)
-        self._finest = parallel_map(self._finest_detail, range(len(planes(self._small))))
 
     def reduced(self, image: Array) -> Array:
-        return _joined(parallel_map(lambda plane: to_shape(plane.astype(np.float32), self._shape), planes(image)))
+        return _joined([to_shape(plane.astype(np.float32), self._shape) for plane in planes(image)])
 
     def _finest_detail(self, channel: int) -> Array:
         """What the smaller picture cannot hold, less most of the noise wherever there is nothing else."""
         plane = planes(self._original)[channel]
-        finest = plane.astype(np.float32) - to_shape(planes(self._small)[channel], plane.shape)
+        finest = to_shape(planes(self._small)[channel], plane.shape)
+        np.subtract(plane, finest, out=finest)
         power = to_shape(finest**2, tuple(n // 8 + 1 for n in plane.shape)).clip(1e-20)
         finest *= to_shape(np.maximum(1 - np.median(power) / power, _GRAIN), plane.shape)
         return finest
 
-    def enlarged(self, restored: Array) -> Array:
-        def enlarge(pair: tuple[Array, Array]) -> Array:
-            return np.asarray(to_shape(pair[0].astype(np.float32), pair[1].shape) + pair[1])[self._inside]
-
+    def enlarged(self, restored: Array, finest: Callable[[int], Array] | None = None) -> Array:
+        """A channel at a time, to save memory. `finest` may stand in for `_finest_detail`."""
         image = self._original.astype(float_type(self._original))
         with controlled_by(Control()):  # a cancelled run must become a picture too
-            channels = parallel_map(enlarge, list(zip(planes(restored), self._finest, strict=True)))
-        for plane, channel in zip(planes(image), channels, strict=True):
-            plane[self._inside] = channel
+            for channel, (plane, small) in enumerate(zip(planes(image), planes(restored), strict=True)):
+                plane[self._inside] = (finest or self._finest_detail)(channel)[self._inside]
+                plane[self._inside] += to_shape(small.astype(np.float32), plane.shape)[self._inside]
         return image
 
     def watched(self, on_step: OnStep) -> OnStep:
         """Enlarging takes as long as an iteration, so the image that `on_step` gets is renewed only now and then."""
-        image, due = self._original, 0.0
+        image, due, finest = self._original, 0.0, cache(self._finest_detail)
 
         def show(progress: Progress) -> None:
             nonlocal image, due
             if (began := time.perf_counter()) >= due:
-                image = read_only(self.enlarged(progress.image))
+                image = read_only(self.enlarged(progress.image, finest))
                 due = began + 5 * (time.perf_counter() - began)
             on_step(replace(progress, image=image, noise_sigma=progress.noise_sigma * self.factor, tiled=True))
 

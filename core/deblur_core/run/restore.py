@@ -131,7 +131,7 @@ def restore(
             if not outcome.iterations:  # only a cancellation ends a run so soon
                 raise Cancelled
             if method.solver.traits.robust and outcome.reason != CANCELLED:
-                outcome.image = keep_unexplained(capture, problem, outcome.image, notes)
+                outcome.image = keep_unexplained(capture, problem, outcome.image, notes, in_place=bool(tiles))
             del problem, sample  # a large picture has no room for these beside a copy of the result
     except Cancelled:
         outcome = Outcome(pixels.astype(float_type(pixels)), reason=CANCELLED)

@@ -22,7 +22,7 @@ from deblur_core.numerics.regions import with_halo
 from deblur_core.plugin.problem import Problem, psf_operator
 
 BLOCK = 8  # pixels across the squares that are judged
-_BAND = 64 * BLOCK  # rows that are worked on at once
+_BAND = 3 << 18  # pixels that are worked on at once
 _NEAR, _FAR = 2, 5  # in blocks; the standard deviations of the two neighbourhoods
 _FLOOR = 0.3  # in sigmas; less than this is as good as nothing
 _SMOOTHING = 2  # whoever gives a sigma this many times the measured one wants a smooth result, not the input
@@ -72,6 +72,10 @@ def block_means(image: Array) -> Array:
     return np.asarray(bands.reshape(rows, columns, BLOCK) @ np.full(BLOCK, BLOCK**-2, np.float32))
 
 
+def _band_height(image: Array) -> int:
+    return max(_BAND // image.shape[1] // BLOCK, 1) * BLOCK
+
+
 def _squared_slopes(image: Array) -> Array:
     squared = np.zeros_like(image)
     squared[:-1] = (image[1:] - image[:-1]) ** 2
@@ -100,7 +104,7 @@ def measure(capture: Capture, problem: Problem, restored: Array) -> tuple[Signs,
         return tones.to_picture(K.apply(tones.to_linear(scene))) if problem.linear_light else K.apply(scene)
 
     def in_band(start: int) -> Array:
-        outer, inner = with_halo((slice(start, start + _BAND),), [blur.psf_shape[0]])
+        outer, inner = with_halo((slice(start, start + _band_height(image)),), [blur.psf_shape[0]])
         shown = (grey(each.clip(low, high)) for each in (as_float(image[outer]), restored[outer], blurred_again(outer)))
         before, after, explained = (np.asarray((each - low) / problem.sigma, np.float32) for each in shown)
         if valid is not None:
@@ -113,7 +117,7 @@ def measure(capture: Capture, problem: Problem, restored: Array) -> tuple[Signs,
     def level(values: Array, width: float) -> Array:
         return np.asarray(np.log(gaussian_filter(values, width) + _FLOOR))
 
-    bands = parallel_map(in_band, range(0, len(image) - BLOCK + 1, _BAND))
+    bands = parallel_map(in_band, range(0, len(image) - BLOCK + 1, _band_height(image)))
     before, after, explained, slope_before, slope_after, misfit, change = np.concatenate(bands, axis=1)
     signs = Signs(
         slope_before=level(slope_before, _FAR),
@@ -143,7 +147,7 @@ def input_shares(signs: Signs, change: Array) -> Array:
     return np.asarray(doubt * np.interp(failing, _FAILING, (0, 1)), np.float32)
 
 
-def keep_unexplained(capture: Capture, problem: Problem, restored: Array, notes: list[str]) -> Array:
+def keep_unexplained(capture: Capture, problem: Problem, restored: Array, notes: list[str], in_place: bool) -> Array:
     """`restored` itself if the blur explains the whole picture. Otherwise a blend with the input, and a note."""
     image, blur = capture.image, problem.blur
     if not isinstance(blur, PsfOperator) or blur.axes != 2 or min(image.shape[:2]) < _SMALLEST:
@@ -157,7 +161,7 @@ def keep_unexplained(capture: Capture, problem: Problem, restored: Array, notes:
         if not shares.any() or _is_from_an_instrument(capture, problem):
             return restored
     notes.append("The blur does not explain all of the picture. Where it fails, the input was kept.")
-    return with_input_kept(image, restored, shares)
+    return with_input_kept(image, restored, shares, in_place)
 
 
 def _is_from_an_instrument(capture: Capture, problem: Problem) -> bool:
@@ -165,12 +169,12 @@ def _is_from_an_instrument(capture: Capture, problem: Problem) -> bool:
     return capture.is_star_field or (not capture.may_be_srgb and Ground(problem).level is not None)
 
 
-def with_input_kept(image: Array, restored: Array, shares: Array) -> Array:
+def with_input_kept(image: Array, restored: Array, shares: Array, in_place: bool = False) -> Array:
     """A blend of the two, whose shares run smoothly from one block's middle to the next."""
-    blended = np.empty_like(restored)
+    blended = restored if in_place else np.empty_like(restored)
     across = _stretched(shares, image.shape[1], np.s_[:,])
-    for start in range(0, len(image), _BAND):
-        band = (slice(start, start + _BAND),)
+    for start in range(0, len(image), _band_height(image)):
+        band = (slice(start, start + _band_height(image)),)
         share = _stretched(across.T, len(image), band).T
         share = share[..., None] if image.ndim == 3 else share
         kept = np.where(np.isfinite(image[band]), image[band], restored[band])
