@@ -57,6 +57,8 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        if getattr(sys, "frozen", False):
+            raise DeblurError(f"{purpose} need Deblur installed with Python, and its extra {extra!r}.") from error
         raise DeblurError(
             f"{purpose} need the extra {extra!r}. Install it with: "
             f'"{sys.executable}" -m pip install "deblur-gui[{extra}]"'

@@ -1,7 +1,4 @@
-"""What numba compiles the functions of `vectors` to: LLVM's own vectors, which suit any processor.
-
-Cached kernels do not notice a change to this file.
-"""
+"""What numba compiles the functions of `vectors` to: LLVM's own vectors, which suit any processor."""
 
 import operator
 from collections.abc import Callable
