@@ -19,6 +19,7 @@ class Control:
 
     def __init__(self) -> None:
         self.status: tuple[str, float | None] = ("", None)
+        self._step: tuple[int, float] | None = None
         self._cancelled = False
         self._running = threading.Event()
         self._running.set()
@@ -93,6 +94,16 @@ def cancelled() -> bool:
 def report(stage: str, fraction: float | None = None) -> None:
     if (control := _current.get()) and not _quiet.get():
         control.status = (stage, fraction)
+
+
+def report_step(iteration: int, residual: float) -> None:
+    if control := _current.get():
+        control._step = iteration, residual
+
+
+def latest_step(control: Control) -> tuple[int, float] | None:
+    """For a watcher that needs no image. Making one for `on_step` costs time and memory."""
+    return control._step
 
 
 @contextmanager

@@ -35,8 +35,8 @@ def command(
     if case.truth is not None:
         check_truth(case.truth, case.picture.data)
     methods = [method_settings(name, settings, case) for name in solvers or next(iter(PRESETS.values()))]
-    with progress_bar() as on_step:
-        runs, failures = compare(case, methods, on_step)
+    with progress_bar():
+        runs, failures = compare(case, methods)
     note(*dict.fromkeys(text for run in runs for text in run.result.notes))
     heading, *rows = table_texts(runs)
     print_table(heading, rows)

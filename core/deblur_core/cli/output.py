@@ -16,8 +16,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from deblur_core.control import Control, controlled_by
-from deblur_core.run.loop import OnStep, Progress
+from deblur_core.control import Control, controlled_by, latest_step
 
 _PIPED_WIDTH = 400  # columns, so that a program that reads a table gets a line for each row
 _IN_ASCII = {
@@ -83,24 +82,22 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[OnStep | None]:
-    """Shows the work inside on a terminal. Pass what it yields as `on_step`."""
+def progress_bar() -> Iterator[None]:
+    """Shows the work inside on a terminal."""
     if not sys.stderr.isatty():
-        yield None
+        yield
         return
-    control, latest = Control(), [""]
-
-    def on_step(progress: Progress) -> None:
-        latest[0] = f"iteration {progress.iteration}, residual {progress.history['residual'][-1]:.4g}"
+    control = Control()
 
     def render() -> RenderableType:
         stage, fraction = control.status
+        latest = f"iteration {step[0]}, residual {step[1]:.4g}" if (step := latest_step(control)) else ""
         line = Table.grid(padding=(0, 2))
-        line.add_row(ProgressBar(None if fraction is None else 1, fraction or 0, 30), Text(stage), Text(latest[0]))
+        line.add_row(ProgressBar(None if fraction is None else 1, fraction or 0, 30), Text(stage), Text(latest))
         return line
 
     live = Live(
         console=Console(stderr=True), get_renderable=render, transient=True, redirect_stdout=sys.stdout.isatty()
     )
     with live, controlled_by(control):
-        yield on_step
+        yield

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from deblur_core.control import Cancelled, checkpoint, report
+from deblur_core.control import Cancelled, checkpoint, report, report_step
 from deblur_core.numerics.arrays import Array, norm, planes, read_only
 from deblur_core.numerics.fused import blockwise
 from deblur_core.plugin.problem import Problem
@@ -119,6 +119,7 @@ def iterate(
             outcome.record(row)
             count = outcome.iterations
             outcome.reason = stopper.reason(count, state.residual, problem.noise_norm, change, state.done)
+            report_step(count, state.residual)
             if on_step:
                 on_step(
                     Progress(
