@@ -63,4 +63,6 @@ def an_iteration(volume, psf):
 
 
 if __name__ == "__main__":
+    if not sys.argv[1:]:
+        sys.exit(__doc__)
     {"gains": gains, "constants": constants, "speed": speed}[sys.argv[1]]()

@@ -5,7 +5,8 @@ import pytest
 import tifffile
 
 from deblur_core import read_image, write_image
-from deblur_core.estimate.optics import OpticsNeeded, completed_optics, is_volume, stated_optics
+from deblur_core.estimate.optics import OpticsNeeded, completed_optics, stated_optics
+from deblur_core.io.picture import is_volume
 from deblur_core.plugin.psf_spec import PsfSpec
 
 STACK = np.zeros((5, 2, 8, 9), np.uint16)

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from deblur_core import DeblurError, read_image
-from deblur_core.estimate.optics import is_volume, stated_optics
+from deblur_core.estimate.optics import stated_optics
+from deblur_core.io.picture import is_volume
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 STACK = np.arange(5 * 2 * 6 * 7, dtype=np.uint16).reshape(5, 2, 6, 7)

@@ -7,8 +7,9 @@ from deblur_core.estimate import edit
 from deblur_core.estimate.beads import measure_channels
 from deblur_core.estimate.blind import estimate_from_stars
 from deblur_core.estimate.estimate import Estimate
-from deblur_core.estimate.optics import MICROSCOPES, OpticsNeeded, completed_optics, is_volume, stated_optics
+from deblur_core.estimate.optics import MICROSCOPES, OpticsNeeded, completed_optics, stated_optics
 from deblur_core.estimate.star_shapes import StarShape, star_shape
+from deblur_core.io.picture import is_volume
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.finding import Finder
 from deblur_core.project.microscope import may_be_a_volume, psfs_from_beads, stated_wavelengths, with_given_optics

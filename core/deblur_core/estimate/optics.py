@@ -30,11 +30,6 @@ class OpticsNeeded(DeblurError):
     known: PsfSpec
 
 
-def is_volume(picture: Picture) -> bool:
-    """Whether its file says that it is a stack in depth."""
-    return "Z" in picture.axes and picture.metadata.states_depth
-
-
 def stated_optics(picture: Picture, channel: int = 0, model: str | None = None) -> PsfSpec:
     """A microscope model, by default the kind that the file names, with only the parameters that the file states."""
     metadata = picture.metadata

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from deblur_core.errors import DeblurError
 from deblur_core.estimate.beads import measure_channels
-from deblur_core.estimate.optics import MICROSCOPES, is_volume, stated_optics
-from deblur_core.io.picture import Picture, assemble
+from deblur_core.estimate.optics import MICROSCOPES, stated_optics
+from deblur_core.io.picture import Picture, assemble, is_volume
 from deblur_core.io.psfs import psfs_suiting
 from deblur_core.io.reading import read_image
 from deblur_core.numerics.arrays import Array

@@ -25,7 +25,7 @@ def _mixes_up(message: str, blur: Operator) -> bool:
     return blur.domain != blur.shape and all(quoted)
 
 
-class Lane:
+class Strand:
     """One running solver. `step` is its latest step, with the scene on `problem.blur.domain`."""
 
     def __init__(self, method: Method, problem: Problem) -> None:
@@ -117,32 +117,32 @@ class State:
 def states(method: Method, problem: Problem) -> Generator[State, None, str]:
     """Yield a `State` an iteration, and return the solver's reason when it has no more."""
     if problem.colour and not method.solver.traits.joint_colour:
-        lanes = [Lane(method, channel_of(problem, c)) for c in range(problem.observed.shape[-1])]
+        strands = [Strand(method, channel_of(problem, c)) for c in range(problem.observed.shape[-1])]
     else:
-        lanes = [Lane(method, problem)]
+        strands = [Strand(method, problem)]
     first = True
     while True:
-        for lane in lanes:
-            lane.advance()
-        if all(lane.ended for lane in lanes) and not first:
-            return lanes[0].ended
+        for strand in strands:
+            strand.advance()
+        if all(strand.ended for strand in strands) and not first:
+            return strands[0].ended
         first = False
-        steps = [lane.step or _untouched(lane) for lane in lanes]
+        steps = [strand.step or _untouched(strand) for strand in strands]
         yield State(
             scenes=[step.image for step in steps],
-            images=[lane.problem.blur.crop(step.image) for lane, step in zip(lanes, steps, strict=True)],
+            images=[strand.problem.blur.crop(step.image) for strand, step in zip(strands, steps, strict=True)],
             residual=math.hypot(*(step.residual or 0 for step in steps)),
             curves={name: _combine(name, steps) for step in steps for name in step.curves},
-            done=_verdict(lanes, steps),
+            done=_verdict(strands, steps),
         )
 
 
-def _untouched(lane: Lane) -> Step:
+def _untouched(strand: Strand) -> Step:
     """For a solver that ends before its first step, as many do on a blank channel."""
-    blur, observed = lane.problem.blur, lane.problem.observed
+    blur, observed = strand.problem.blur, strand.problem.observed
     scene = blur.pad(observed) if isinstance(blur, PsfOperator) else observed
-    lane.step = Step(scene, norm(observed - blur.apply(scene)))
-    return lane.step
+    strand.step = Step(scene, norm(observed - blur.apply(scene)))
+    return strand.step
 
 
 def _combine(name: str, steps: list[Step]) -> float:
@@ -150,6 +150,6 @@ def _combine(name: str, steps: list[Step]) -> float:
     return math.hypot(*values) if name.endswith("residual") else sum(values) / len(values)
 
 
-def _verdict(lanes: list[Lane], steps: list[Step]) -> str:
-    reasons = [step.done or lane.ended for lane, step in zip(lanes, steps, strict=True)]
+def _verdict(strands: list[Strand], steps: list[Step]) -> str:
+    reasons = [step.done or strand.ended for strand, step in zip(strands, steps, strict=True)]
     return reasons[0] if all(reasons) else ""

@@ -10,7 +10,7 @@ from deblur_core import metrics
 from deblur_core.blur.operator import Matrix
 from deblur_core.estimate.blind import estimate_picture
 from deblur_core.estimate.estimate import Verdict
-from deblur_core.estimate.optics import is_volume
+from deblur_core.io.picture import is_volume
 from deblur_core.numerics.arrays import Array, float_type
 from deblur_core.numerics.blas import one_blas_thread
 from deblur_core.project.case.blurred import Case
