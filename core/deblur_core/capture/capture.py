@@ -77,6 +77,11 @@ class Capture:
         return rounding_of(self.image, self.metadata.compression)
 
     @cached_property
+    def was_compressed(self) -> bool:
+        """By a lossy codec, as nearly all that come from a camera are."""
+        return self.rounding.compression is not None
+
+    @cached_property
     def inside(self) -> Window:
         """The rows and columns within any plain border."""
         return inside_border(self.image) if self.is_plane else ()

@@ -12,6 +12,7 @@ from deblur_core.numerics.regions import spread_windows
 
 # Pictures that were blurred after their tone curve seldom reach these. Fine dark print, mostly grey, comes nearest.
 _EVIDENCE_IN_COLOUR, _EVIDENCE_IN_GREY = 0.13, 0.3
+_IF_COMPRESSED = 0.5  # of that is enough: such a file is most likely a camera's, and its codec dilutes the evidence
 
 
 def in_linear_light(clipping: Clipping, tones: Tones) -> Clipping:
@@ -29,7 +30,9 @@ def _samples(shape: Shape, psf: Array) -> list[tuple[Window, Array]]:
     return [(part, psf_at(psf, shape, *((side.start + side.stop - 1) / 2 for side in part))) for part in parts]
 
 
-def shows_tone_curve(image: Array, blur: Array, left_out: Array, white: float, clipping: Clipping | None) -> bool:
+def shows_tone_curve(
+    image: Array, blur: Array, left_out: Array, white: float, clipping: Clipping | None, compressed: bool
+) -> bool:
     """`blur` is a PSF or a grid of them."""
     evidence, tones = [], Tones(white, 1)
     for part, psf in _samples(image.shape[:2], blur):
@@ -40,4 +43,5 @@ def shows_tone_curve(image: Array, blur: Array, left_out: Array, white: float, c
                 take_out_lights(linear, spoilt, Blur(psf, sample.shape), in_linear_light(clipping, tones))
                 sample = tones.to_picture(linear)
             evidence.append(curve_evidence(sample / white, psf, spoilt))
-    return bool(np.mean(evidence) > (_EVIDENCE_IN_COLOUR if image.ndim == 3 else _EVIDENCE_IN_GREY))
+    needed = _EVIDENCE_IN_COLOUR if image.ndim == 3 else _EVIDENCE_IN_GREY
+    return bool(np.mean(evidence) > needed * (_IF_COMPRESSED if compressed else 1))

@@ -108,7 +108,8 @@ def _shows_tone_curve(draft: Draft) -> bool:
     image, psf = draft.observed[draft.inside], draft.psf
     possible = psf.ndim == 2 and psf.size > 1 and may_be_srgb(image, draft.white)
     blur = draft.blur.psfs if isinstance(draft.blur, VaryingBlur) else psf
-    return possible and shows_tone_curve(image, blur, draft.left_out[draft.inside], draft.white, draft.clipping)
+    left_out, compressed = draft.left_out[draft.inside], draft.capture.was_compressed
+    return possible and shows_tone_curve(image, blur, left_out, draft.white, draft.clipping, compressed)
 
 
 def take_out_lights(draft: Draft) -> Undo | None:
