@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from numpy.typing import ArrayLike
 
 from deblur_core.numerics.arrays import Array, read_only
+from deblur_core.numerics.evening import even_gains, evened
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,6 +36,11 @@ class View:
     def __post_init__(self) -> None:
         for name in ("image", "clipped"):
             object.__setattr__(self, name, read_only(getattr(self, name)))
+
+    @cached_property
+    def evened(self) -> Array:
+        """The image with glare left out and dull parts strengthened, so that all of it has a say in a search."""
+        return read_only(evened(self.image, even_gains(self.image, self.clipped)))
 
     def evidence(self, psf: Array) -> float:
         """How much better than no blur a PSF explains the power spectrum. Quick; about 0.1 is convincing."""
