@@ -27,7 +27,7 @@ class Lens(Estimator):
     def candidates(self, view: View) -> Iterator[Candidate]:
         if not (view.whole and view.leads) or reach(view.leads[0]).max() > _HALF:
             return
-        cells = Cells(view.image, (2 * _HALF + 1,) * 2)
+        cells = Cells(view.image, 2 * _HALF)
         numbers = np.zeros(3)
         for number in range(_ROUNDS):
             psfs = _gaussians(cells.places, numbers, _OWN_WIDTH)

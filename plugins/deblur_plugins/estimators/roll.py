@@ -1,28 +1,47 @@
+import itertools
 import math
 from collections.abc import Iterator
-
-import numpy as np
+from dataclasses import dataclass
+from functools import partial
 
 from deblur_core import Candidate, Estimator, Traits, View
-from deblur_core.toolkit import Array, resized
-from deblur_plugins.parts.cells import Cells, nodes
+from deblur_core.toolkit import Array, parallel_map, resized
+from deblur_plugins.parts.camera_path import extents, psfs_of
+from deblur_plugins.parts.cells import nodes
 from deblur_plugins.parts.edge_prediction import falling_weights
 from deblur_plugins.parts.model_fitting import CONVINCING
-from deblur_plugins.parts.poses import STEP, Poses
-from deblur_plugins.parts.psf_fitting import ZOOM, levels, reach, tidied, zoomed
+from deblur_plugins.parts.path_search import FINAL_WEIGHT, PathSearch, tremor
 
-_LEAST_FRAME = 36  # pixels
-_LARGEST_FRAME = 33  # pixels; a longer blur is sought at a coarser scale
-_TELLING_FRAME = 17  # pixels; from here a roll that matters has shown itself
-_TELLING_SHARE = 0.25  # of the shake's own spread; a corner that moves less does not matter
-_ROUNDS, _HASTE = 6, 0.4
+_SIDE = 560  # pixels; a larger view is searched at about this size
+_FARTHEST = 26  # pixels from the middle of a PSF
+_CELLS = 4  # along the shorter side
+_SCALES, _FINAL_SCALE = (0.25, 0.35, 0.5), 0.7
+_TELLING, _TELLING_SHARE = 1.0, 0.2  # pixels, and of the shift; a corner that moves less does not matter
+
+
+@dataclass(frozen=True)
+class _Start:
+    """A search ends where its start leads it, so several are tried. `benchmarks/pairs.py` scores them together.
+
+    Attributes:
+        level: The first of the scales that it works at.
+        weight: Of the edge prior, at first.
+        roll: The amplitude of a steady turn, beside a slight random tremor.
+    """
+
+    level: int
+    weight: float
+    roll: float = 0
+
+
+_STARTS = (_Start(0, 0.04), _Start(1, 0.018), _Start(1, 0.035, 5), _Start(0, 0.02, -5))
 
 
 class Roll(Estimator):
     """A shake in which the camera also turned about its axis, so that the blur differs from corner to corner.
 
-    As `shake`, but for the time spent in each pose: a shift and a roll. It gives up early if there is no roll.
-    Reference: Gupta, Joshi, Zitnick, Cohen and Curless (2010); Hirsch, Schuler, Harmeling and Schölkopf (2011).
+    As `shake`, but what is fitted to the predicted edges, all over the frame, is the camera's path.
+    Reference: Whyte, Sivic, Zisserman and Ponce (2010); Hirsch, Schuler, Harmeling and Schölkopf (2011).
     """
 
     traits = Traits(
@@ -32,45 +51,33 @@ class Roll(Estimator):
     def candidates(self, view: View) -> Iterator[Candidate]:
         if not (view.whole and view.leads) or view.evidence(view.leads[0]) > CONVINCING:  # a roll fills the valleys
             return
-        # Under much roll the best uniform PSF is a haze, and a worse start than none.
-        lead = view.leads[0] if view.evidence(view.leads[0]) > CONVINCING / 2 else np.ones((1, 1))
-        side = min(view.image.shape)
-        frame = min(max(2.3 * reach(lead).max() + 6, _LEAST_FRAME), side / 5)
-        finest = min(1, _LARGEST_FRAME / frame)
-        scales = [finest * level for level in levels(finest * frame / 7)]
-        # Every cell must show edges, and in linear light the dark ones would not.
-        image = view.image.clip(0) ** 0.5 if view.linear_light else view.image
-        weights = falling_weights(0.02, 1.2e-3)
-        times = np.pad(zoomed(lead, scales[0], np.array([4, 4]))[None], [(2, 2), (0, 0), (0, 0)])
-        for scale in scales:
-            half = int(frame * scale / 2) + 1
-            times = times if scale == scales[0] else _enlarged(times, half)
-            cells = Cells(resized(image, scale), times.shape[1:])
-            poses = Poses(cells.places, times.shape)
-            for number, weight in zip(range(_ROUNDS), weights, strict=False):
-                fitted = poses.fit(cells.correlations(poses.psfs(times), weight), times)
-                ahead = np.maximum(fitted + _HASTE * (number > 0) * (fitted - times), 0)
-                times = tidied(ahead, 0.05 if scale < finest else 0.03)
-            if frame * scale >= min(_TELLING_FRAME, frame * finest) and not _rolls(times):
-                return
-        places = nodes(view.image.shape)
-        psfs = Poses(places.reshape(-1, 2), times.shape).psfs(times, margin=math.ceil(STEP * (len(times) // 2)))
-        halves = np.ceil(reach(psfs.max(axis=0)) / finest).astype(int) + 1
-        grid = np.array([zoomed(psf, 1 / finest, halves) for psf in psfs])
-        yield Candidate(grid.reshape(*places.shape[:2], *grid.shape[1:]), "a camera shake with roll")
+        shrinking = min(1, _SIDE / math.sqrt(view.image.size))
+        search = PathSearch(resized(view.image, shrinking), _CELLS, _FARTHEST)
+        found = list(filter(_rolls, parallel_map(partial(_afresh, search), _STARTS)))
+        if not found:
+            return
+        paths = search.ranked(parallel_map(partial(_finished, search), found), _FINAL_SCALE)
+        places, softness = nodes(view.image.shape), search.softness(paths[0])
+        for path in paths:
+            psfs = psfs_of(path / shrinking, places.reshape(-1, 2), softness)
+            yield Candidate(psfs.reshape(*places.shape[:2], *psfs.shape[1:]), "a camera shake with roll")
 
 
-def _rolls(times: Array) -> bool:
-    roll, down, right = np.diag(np.cov(np.indices(times.shape).reshape(3, -1), aweights=times.ravel(), ddof=0))
-    return bool(STEP**2 * roll > max(_TELLING_SHARE**2 * (down + right), 0.6))
+def _afresh(search: PathSearch, start: _Start) -> Array:
+    path, weights = tremor(1.2, _STARTS.index(start)), falling_weights(start.weight, FINAL_WEIGHT)
+    path[0, 0] += start.roll
+    for scale in _SCALES[start.level :]:
+        path = search.improved(path, scale, weights, 6)
+    return path
 
 
-def _enlarged(times: Array, half: int) -> Array:
-    """For the next level, with room for a little more roll."""
-    from scipy.ndimage import map_coordinates
+def _rolls(path: Array) -> bool:
+    roll, *shifts = extents(path)
+    return bool(roll > max(_TELLING, _TELLING_SHARE * max(shifts)))
 
-    farthest = np.abs(np.flatnonzero(times.sum(axis=(1, 2))) - len(times) // 2).max()
-    rolls = min(int((farthest + 1) * ZOOM) + 1, int(half / STEP))
-    axes = [np.arange(-h, h + 1) / ZOOM + n // 2 for h, n in zip((rolls, half, half), times.shape, strict=True)]
-    enlarged = map_coordinates(times, np.meshgrid(*axes, indexing="ij"), order=1, mode="grid-constant")
-    return np.asarray(enlarged / enlarged.sum())
+
+def _finished(search: PathSearch, path: Array) -> Array:
+    """A path and its reverse through the middle blur almost alike, and a search cannot pass from one to the other."""
+    weights = falling_weights(2 * FINAL_WEIGHT, FINAL_WEIGHT)
+    both = [search.improved(each, _FINAL_SCALE, itertools.repeat(2 * FINAL_WEIGHT), 2) for each in (path, -path)]
+    return search.improved(search.ranked(both, _FINAL_SCALE)[0], _FINAL_SCALE, weights, 3)

@@ -14,13 +14,38 @@ from deblur_core.toolkit import Array, Canvas, irfft, laplacian, rfft
 
 _GROWTH, _STIFFEST = 4, 3  # of the coupling in half-quadratic splitting
 _DECAY = 1.08  # of the weight, from one round to the next
-_STRONG = 0.3  # of the weight: the squared slope from which an edge counts
+STRONG = 0.3  # of the weight: the squared slope from which an edge counts
 
 
 def falling_weights(first: float, last: float) -> Iterator[float]:
     while True:
         yield first
         first = max(first / _DECAY, last)
+
+
+def stepped_scene(
+    start: Array, spectra: Array, transfers: Array, weight: float, floor: float | None = None
+) -> tuple[Array, Array]:
+    """For a stack of periodic images with these spectra: the scenes, and the spectra of those blurred again.
+
+    Args:
+        floor: A level that the scenes do not go below, if there is one.
+    """
+    from scipy import fft
+
+    from deblur_plugins.parts.kernels.edges import balance, strong_edges_pull
+
+    data, power = transfers.conj() * spectra, transfers.real**2 + transfers.imag**2
+    roughness = laplacian(start.shape[1:]) + np.float32(floor is not None)
+    scene, pull, coupling = start, np.empty_like(start), 2 * weight
+    while coupling < _STIFFEST:
+        for each, out in zip(scene, pull, strict=True):
+            strong_edges_pull(each, np.float32(weight / coupling), out)
+        if floor is not None:
+            pull += np.maximum(scene, floor)
+        balance(spectrum := fft.rfft2(pull), data, power, roughness, np.float32(coupling))
+        scene, coupling = fft.irfft2(spectrum, start.shape[1:]), coupling * _GROWTH
+    return scene, spectrum * transfers
 
 
 class Correlations(NamedTuple):
@@ -31,17 +56,12 @@ class Correlations(NamedTuple):
 
 
 class Edges:
-    """One image, for PSFs of one shape.
-
-    Args:
-        floor: A level that the scene does not go below, if there is one.
-    """
+    """One image, for PSFs of one shape. `floor` is as for `stepped_scene`."""
 
     def __init__(self, image: Array, psf_shape: tuple[int, ...], floor: float | None = None) -> None:
         canvas = Canvas(Blur(np.ones(psf_shape), image.shape, "unknown"), image.dtype)
         self._image, self._floor = image, floor
         self._shape, self._frame = canvas.shape, canvas.frame
-        self._roughness = laplacian(canvas.shape) + np.float32(floor is not None)
         self._filled = canvas.embed(image)
         self._spectrum = rfft(self._filled)
         # An edge whose blur lies largely outside the frame says nothing sure.
@@ -51,7 +71,7 @@ class Edges:
     def correlations(self, psf: Array, weight: float) -> Correlations:
         scene = self._scene(psf, weight)
         down, across = np.roll(scene, -1, 0) - scene, np.roll(scene, -1, 1) - scene
-        kept = self._counted * (down**2 + across**2 >= _STRONG * weight)
+        kept = self._counted * (down**2 + across**2 >= STRONG * weight)
         down, across = rfft(down * kept), rfft(across * kept)
         rows, columns = self._shape
         steps = np.fft.fftfreq(rows)[:, None], np.fft.rfftfreq(columns)
@@ -62,21 +82,12 @@ class Edges:
 
     def _scene(self, psf: Array, weight: float) -> Array:
         """It also fills the margin with what that scene would give there."""
-        from deblur_plugins.parts.kernels.edges import balance, strong_edges_pull
-
         wrapped = np.zeros(self._shape, np.float32)
         wrapped[np.ix_(*(np.arange(n) - n // 2 for n in psf.shape))] = psf
-        transfer = rfft(wrapped)
-        data, power = transfer.conj() * self._spectrum, transfer.real**2 + transfer.imag**2
-        scene, pull, coupling = self._filled, np.empty_like(self._filled), 2 * weight
-        while coupling < _STIFFEST:
-            strong_edges_pull(scene, np.float32(weight / coupling), pull)
-            if self._floor is not None:
-                pull += np.maximum(scene, self._floor)
-            balance(spectrum := rfft(pull), data, power, self._roughness, np.float32(coupling))
-            if (coupling := coupling * _GROWTH) >= _STIFFEST:
-                self._filled = irfft(spectrum * transfer, self._shape)
-            scene = irfft(spectrum, self._shape)
+        (scene,), (blurred,) = stepped_scene(
+            self._filled[None], self._spectrum[None], rfft(wrapped)[None], weight, self._floor
+        )
+        self._filled = irfft(blurred, self._shape)
         self._filled[self._frame] = self._image
         self._spectrum = rfft(self._filled)
-        return scene
+        return np.asarray(scene)

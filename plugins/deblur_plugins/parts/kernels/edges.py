@@ -30,8 +30,9 @@ def strong_edges_pull(image: Array, least_square: Any, out: Array) -> None:
 
 @kernel
 def balance(prior: Array, data: Array, power: Array, roughness: Array, coupling: Any) -> None:
-    """prior = (data + coupling prior) / (power + coupling roughness), on spectra."""
-    for y in range(prior.shape[0]):
-        for x in range(prior.shape[1]):
-            share = np.float32(1) / (power[y, x] + coupling * roughness[y, x])
-            prior[y, x] = data[y, x] * share + prior[y, x] * (coupling * share)
+    """prior = (data + coupling prior) / (power + coupling roughness), on a stack of spectra."""
+    for n in range(prior.shape[0]):
+        for y in range(prior.shape[1]):
+            for x in range(prior.shape[2]):
+                share = np.float32(1) / (power[n, y, x] + coupling * roughness[y, x])
+                prior[n, y, x] = data[n, y, x] * share + prior[n, y, x] * (coupling * share)
