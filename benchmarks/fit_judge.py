@@ -20,9 +20,9 @@ from deblur_core.estimate.measures import Measures
 TARGET = Path(__file__).resolve().parents[1] / "resources/deblur_resources/judge.json"
 CREDIT = "Fitted on photos simulated from CID22 (Sneyers, Ben Baruch and Vaxman; CC BY-SA 4.0) and gb82 (Rosato; CC0)."
 FIRST_SEED = 1000
-HIDDEN, MEMBERS, DECAY = 10, 6, 3e-3
+HIDDEN, MEMBERS, DECAY = 8, 6, 1e-2
 RANKING = 2  # the weight on a candidate's error relative to its rivals', which decides who wins
-FOLDS = 4
+FOLDS = 5
 
 
 def softened(gain):
@@ -31,10 +31,10 @@ def softened(gain):
     return np.where(gain > 0, judge.KNEE * np.arcsinh(gain / judge.KNEE), loss)
 
 
-def fit_member(x, gain, blurred, photo, seed):
+def fit_member(x, gain, blurred, contest, seed):
     inputs = x.shape[1]
-    sizes = np.maximum(np.bincount(photo), 1)
-    share = 1 / np.sqrt(sizes[photo])
+    sizes = np.maximum(np.bincount(contest), 1)
+    share = 1 / np.sqrt(sizes[contest])
     share /= share.sum()
 
     def parts(p):
@@ -42,7 +42,7 @@ def fit_member(x, gain, blurred, photo, seed):
         return w.reshape(inputs, HIDDEN), b, v.reshape(HIDDEN, 2), c
 
     def among_rivals(values):
-        return values - (np.bincount(photo, values) / sizes)[photo]
+        return values - (np.bincount(contest, values) / sizes)[contest]
 
     def cost(p):
         w, b, v, c = parts(p)
@@ -62,12 +62,14 @@ def fit_member(x, gain, blurred, photo, seed):
     return parts(optimize.minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 250}).x)
 
 
-def fit(rows, photo, members):
+def fit(rows, contest, members):
     """The mean of several small networks, written as one."""
     measures = rows[:, 2:]
     mean, deviation = measures.mean(axis=0), measures.std(axis=0)
     x = ((measures - mean) / deviation).clip(-4, 4)
-    w, b, v, c = zip(*(fit_member(x, softened(rows[:, 1]), rows[:, 0], photo, n) for n in range(members)), strict=True)
+    w, b, v, c = zip(
+        *(fit_member(x, softened(rows[:, 1]), rows[:, 0], contest, n) for n in range(members)), strict=True
+    )
     layers = {
         "in": np.hstack(w),
         "in_bias": np.hstack(b),
@@ -77,26 +79,27 @@ def fit(rows, photo, members):
     return {"mean": mean, "spread": deviation} | layers
 
 
-def report(rows, photo):
+def report(rows, contest):
     """On photos that the network was not fitted on: what using each photo's favourite would have done."""
     predicted = np.zeros((len(rows), 2))
     for fold in range(FOLDS):
-        held = photo % FOLDS == fold
-        predicted[held] = judge.network(fit(rows[~held], photo[~held], 2), rows[held, 2:])
-    rivals = [np.flatnonzero(photo == number) for number in np.unique(photo)]
+        held = contest // 2 % FOLDS == fold
+        predicted[held] = judge.network(fit(rows[~held], contest[~held], 2), rows[held, 2:])
+    rivals = [np.flatnonzero(contest == number) for number in np.unique(contest)]
     chosen = np.array([among[predicted[among, 0].argmax()] for among in rivals])
     best = np.mean([max(rows[among, 1].max(), 0) for among in rivals])
-    print(f"{len(rivals)} photos, {len(rows)} candidates. Always choosing rightly would gain {best:.2f} dB.")
+    print(f"{len(rivals)} contests, {len(rows)} candidates. Always choosing rightly would gain {best:.2f} dB.")
     print(f"Blurred or not is told rightly for {np.mean((predicted[chosen, 1] > 0.5) == rows[chosen, 0]):.0%}.")
     for level in sorted({0.25, judge.HELPFUL, 0.8, judge.SURE, 2}):
-        gains = rows[chosen, 1][predicted[chosen, 0] >= softened(level)]
+        used = (predicted[chosen, 0] >= softened(level)) & (predicted[chosen, 1] >= judge.BLURRED)
+        gains = rows[chosen, 1][used]
         print(
             f"From {level:4} dB predicted: {len(gains)} used, mean gain {gains.sum() / len(rivals):.2f} dB; "
             f"{np.sum(gains < 1)} gain under 1 dB, {np.sum(gains < -0.3)} lose over 0.3 dB"
         )
 
 
-def main(folder, cache, count="522"):
+def main(folder, cache, count="521"):
     files, found = simulated.sharp_files(folder), []
     Path(cache).mkdir(parents=True, exist_ok=True)
     for seed in range(FIRST_SEED, FIRST_SEED + int(count)):
@@ -104,8 +107,9 @@ def main(folder, cache, count="522"):
             np.save(path, examine(simulated.photo(files, seed), np.random.default_rng(-seed % 2**32)))
         found.append(np.load(path))
     rows, photo = np.vstack(found), np.repeat(np.arange(len(found)), list(map(len, found)))
-    report(rows, photo)
-    weights = {name: values.round(4).tolist() for name, values in fit(rows, photo, MEMBERS).items()}
+    contest = 2 * photo + rows[:, 2 + Measures._fields.index("piecewise")].astype(int)  # those are rivals of their own
+    report(rows, contest)
+    weights = {name: values.round(4).tolist() for name, values in fit(rows, contest, MEMBERS).items()}
     TARGET.write_text(json.dumps({"credit": CREDIT, "measures": Measures._fields, "weights": weights}) + "\n")
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage, signal
 
-from deblur_core import make_psf
+from deblur_core import VaryingBlur, make_psf
 from deblur_core.capture import light
 
-BLURS = {"shake": 0.5, "motion": 0.1, "defocus": 0.08, "soft": 0.08, "none": 0.24}
+BLURS = {"shake": 0.4, "roll": 0.2, "motion": 0.08, "defocus": 0.06, "soft": 0.06, "none": 0.2}
 SCENES = {"day": 0.58, "night": 0.24, "page": 0.18}
 
 
@@ -21,18 +21,34 @@ class Photo:
     name: str
     pixels: np.ndarray  # 8-bit colour
     truth: np.ndarray  # from 0 to 1
-    psf: np.ndarray
+    psf: np.ndarray  # or a grid of them
     curved: bool  # a tone curve came after the blur
 
 
 def trajectory(random, length):
     """A hand's path, `length` pixels across: it drifts, trembles and dwells."""
-    speed = ndimage.gaussian_filter1d(random.standard_normal((2, 2000)), random.uniform(50, 260), mode="wrap")
-    path = np.cumsum(speed / speed.std() + random.normal(0, 0.5, (2, 1)), axis=1)
-    path = (path - path.mean(axis=1, keepdims=True)) * length / np.ptp(path, axis=1).max()
-    half = int(np.abs(path).max()) + 4
+    path = _wander(random, 2, length)
+    return _drawn(path, int(np.abs(path).max()) + 4, _between(random, 0.3, 1.4))
+
+
+def rolling(random, length, roll, nodes=11):
+    """A grid of PSFs for a square picture, whose corners are also turned through `roll` pixels."""
+    shift, turn = _wander(random, 2, length), _wander(random, 1, roll)
+    half, softness = int(np.abs(shift).max() + np.abs(turn).max()) + 4, _between(random, 0.3, 0.9)
+    places = np.linspace(-(0.5**0.5), 0.5**0.5, nodes)
+    return np.array([[_drawn(shift + turn * [[x], [-y]], half, softness) for x in places] for y in places])
+
+
+def _wander(random, axes, length):
+    speed = ndimage.gaussian_filter1d(random.standard_normal((axes, 2000)), random.uniform(50, 260), mode="wrap")
+    path = np.cumsum(speed / speed.std() + random.normal(0, 0.5, (axes, 1)), axis=1)
+    return (path - path.mean(axis=1, keepdims=True)) * length / np.ptp(path, axis=1).max()
+
+
+def _drawn(path, half, softness):
+    """`softness` is the lens's own."""
     fine = np.histogram2d(*path, 3 * (2 * half + 1), [(-half - 0.5, half + 0.5)] * 2)[0]
-    fine = ndimage.gaussian_filter(fine, 3 * _between(random, 0.3, 1.4))  # the lens's own softness
+    fine = ndimage.gaussian_filter(fine, 3 * softness)
     return fine.reshape(2 * half + 1, 3, -1, 3).sum(axis=(1, 3)) / fine.sum()
 
 
@@ -43,6 +59,8 @@ def _between(random, low, high):
 def _blur(random, kind):
     if kind == "shake":
         return trajectory(random, _between(random, 6, 95))
+    if kind == "roll":
+        return rolling(random, _between(random, 4, 24), _between(random, 5, 24))
     if kind == "none":
         return np.ones((1, 1))
     models = {
@@ -63,6 +81,22 @@ def _page(random, shape):
     return np.asarray(page.rotate(random.normal(0, 3), Image.Resampling.BICUBIC, fillcolor=page.getpixel((0, 0))))
 
 
+def _with_facades(random, picture):
+    """Walls of parallel lines over much of it. Their spectrum is like that of a long blur along them."""
+    y, x = np.indices(picture.shape[:2]) - np.array(picture.shape[:2])[:, None, None] / 2
+    picture = picture + random.uniform(0, 0.9) * (picture.mean(axis=(0, 1)) - picture)
+    main = random.choice([0, np.pi / 2, random.uniform(0, np.pi)])
+    for angle in (main, main + random.uniform(1, 2), main + random.normal(0, 0.03)):
+        widths = _between(random, 3, 25) * np.exp(random.normal(0, random.choice([0, 1]), 400))
+        bands = np.searchsorted(np.cumsum(widths), y * np.cos(angle) + x * np.sin(angle) + 400)
+        shades = np.where(np.arange(401) % 2, random.uniform(0.5, 1), random.uniform(0.05, 0.5, 401))
+        wall = ndimage.gaussian_filter(shades[bands], 0.6)[..., None] * random.uniform(0.7, 1, 3)
+        side = random.uniform(0, 2 * np.pi)
+        covered = y * np.cos(side) + x * np.sin(side) > random.uniform(-60, 160)
+        picture[covered] += random.uniform(0.5, 0.9) * (wall - picture)[covered]
+    return np.float32(picture)
+
+
 def _lit_by_lamps(random, linear):
     """Dark, with what was nearly white far brighter than white, and with lamps and glints of many sizes."""
     night = linear * _between(random, 0.02, 0.4) + np.maximum(linear - 0.75, 0) * _between(random, 0.3, 20)
@@ -75,6 +109,8 @@ def _lit_by_lamps(random, linear):
 
 def _blurred(random, scene, psf):
     """No real blur is quite the same all over: it may turn a little from one side to the other."""
+    if psf.ndim == 4:
+        return VaryingBlur(psf, scene.shape, "reflexive").apply(np.float32(scene))
     turn = random.choice([0, 1]) * random.uniform(0, 4) * (psf.size > 1)
     turned = (ndimage.rotate(psf, angle, reshape=False, order=1) for angle in ((-turn, turn) if turn else (0,)))
     sides = [signal.fftconvolve(scene, (k / k.sum())[..., None], "valid", axes=(0, 1)) for k in turned]
@@ -101,13 +137,16 @@ def photo(files, seed):
     blur, scene = (random.choice(list(kinds), p=list(kinds.values())) for kinds in (BLURS, SCENES))
     sharp = np.asarray(Image.open(files[random.integers(len(files))]).convert("RGB"))
     sharp = np.float32(_page(random, sharp.shape[:2]) if scene == "page" else sharp) / 255
+    if scene == "day" and seed % 4 == 0:
+        sharp = _with_facades(np.random.default_rng([seed, 1]), sharp)
     psf = np.float32(_blur(random, blur))
     # Not every picture is blurred before its tone curve: scans and scientific frames have none.
     curved = scene == "night" or random.random() < 0.55
     exposed = light.decode(sharp) if curved else sharp
     exposed = _lit_by_lamps(random, exposed) if scene == "night" else exposed * float(random.choice([0.4, 1, 1, 1.15]))
     seen = _blurred(random, exposed, psf).clip(0, 1)
-    truth = exposed[tuple(slice(k // 2, k // 2 + n) for k, n in zip(psf.shape, seen.shape, strict=False))].clip(0, 1)
+    truth = exposed[tuple(slice((m - n) // 2, (m + n) // 2) for m, n in zip(exposed.shape, seen.shape, strict=True))]
+    truth = truth.clip(0, 1)
     if curved:
         punch = random.uniform(0, 0.07)  # a camera's curve has more contrast than sRGB's
         seen, truth = ((shown := light.encode(each)) - punch * np.sin(2 * np.pi * shown) for each in (seen, truth))

@@ -18,6 +18,7 @@ from deblur_core.estimate.verdict import decide
 from deblur_core.estimate.views import Sights
 from deblur_core.io.picture import Picture
 from deblur_core.numerics.arrays import Array, Window, size_text
+from deblur_core.numerics.blas import one_blas_thread
 from deblur_core.plugin.contract import Estimator
 from deblur_core.plugin.registry import REGISTRY
 
@@ -27,10 +28,11 @@ _SMALLEST = 48
 _DISC_VIEW = 1200
 
 
-def estimate_blur(image: ArrayLike, *, estimators: Estimators = None) -> Estimate:
+def estimate_blur(image: ArrayLike | Picture, *, estimators: Estimators = None) -> Estimate:
     """The blur of an (H, W) or (H, W, 3) image, as one click finds it.
 
     Args:
+        image: A `Picture` is better than its pixels, since it tells how they were stored.
         estimators: The plugins to ask, by name or as instances. By default, all.
 
     Returns:
@@ -47,6 +49,7 @@ def estimate_psf(image: ArrayLike) -> Array:
     return estimate_picture(capture, tuple(map(slice, capture.image.shape[:2]))).psf
 
 
+@one_blas_thread()
 def estimate_picture(
     picture: Picture | Capture,
     region: Window | None = None,

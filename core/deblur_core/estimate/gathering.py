@@ -1,7 +1,7 @@
 """Asking the estimator plugins for candidates, and bringing those to one form."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Proposal:
     note: str
     grid: Array | None = None
     sighted: bool = False
+    estimator: Estimator | None = None
     _scaled: dict[float, Array] = field(default_factory=dict)
 
     def at(self, scale: float) -> Array:
@@ -55,7 +56,7 @@ def proposals(estimator: Estimator, view: View) -> Iterator[Proposal]:
         for _, candidate in zip(range(_MOST), estimator.candidates(view), strict=False):
             checkpoint()
             try:
-                yield _checked(candidate, view, name)
+                yield replace(_checked(candidate, view, name), estimator=estimator)
             except DeblurError as error:
                 raise DeblurError(f"The estimator {name!r} gave an unusable candidate. {error}") from error
 

@@ -1,7 +1,7 @@
 """Predicting what a candidate blur would gain, from its measures.
 
 A small network does it. `benchmarks/fit_judge.py` fits its weights on simulated photos, and prints how
-well the two levels below serve.
+well the levels below serve.
 """
 
 import json
@@ -17,6 +17,7 @@ from deblur_core.numerics.arrays import Array
 
 HELPFUL = 0.5  # predicted decibels from which a blur is used
 SURE = 2.4  # and from which it is used without a stated doubt
+BLURRED = 0.4  # under this chance a picture is sharp; a blurred one called sharp is the worse mistake
 KNEE = 4.0  # gains are fitted on a scale that flattens from here, so that small ones count
 
 
@@ -28,7 +29,7 @@ class Prediction(NamedTuple):
 
     @property
     def helps(self) -> bool:
-        return self.gain >= HELPFUL
+        return self.gain >= HELPFUL and not self.sharp
 
     @property
     def sure(self) -> bool:
@@ -36,7 +37,7 @@ class Prediction(NamedTuple):
 
     @property
     def sharp(self) -> bool:
-        return self.blurred < 0.4  # a blurred picture called sharp is the worse mistake
+        return self.blurred < BLURRED
 
 
 @cache

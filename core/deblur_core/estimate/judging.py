@@ -8,7 +8,7 @@ import numpy as np
 from deblur_core.blur.psf import spread
 from deblur_core.estimate.gathering import Proposal, likeness
 from deblur_core.estimate.judge import Prediction, predict
-from deblur_core.estimate.measures import Bench, Measures
+from deblur_core.estimate.measures import Bench, Measures, compared
 from deblur_core.estimate.views import Sight
 from deblur_core.numerics.arrays import Array
 from deblur_core.numerics.parallel import parallel_map
@@ -76,10 +76,9 @@ def _measure(trial: tuple[Proposal, Bench]) -> Measures:
 
 
 def _ranked(trials: list[tuple[Proposal, Bench]], measured: list[Measures]) -> list[Judged]:
-    most = max((measures.evidence for measures in measured), default=0)
-    compared = [measures._replace(shortfall=measures.evidence - most) for measures in measured]
     judged = [
-        Judged(*trial, each, predict(each, trial[0].sighted)) for trial, each in zip(trials, compared, strict=True)
+        Judged(*trial, each, predict(each, trial[0].sighted))
+        for trial, each in zip(trials, compared(measured), strict=True)
     ]
     return sorted(judged, key=lambda each: -each.prediction.gain)
 

@@ -14,47 +14,56 @@ from deblur_core.numerics.regions import with_halo
 
 NO_BLUR = np.ones((1, 1))
 _SIDE = 520  # of the part that is restored, unless the blur is long
+_PARTS = 5  # each way
 _LEAST_NOISE = 0.008  # of the contrast: an estimated PSF is never exact, and its error acts as noise
 
 
 class Measures(NamedTuple):
-    """All are logarithms or like them. The first six compare with the same trial for no blur.
+    """Most are logarithms or like them. The first seven compare with the same trial for no blur.
+
+    Those called even leave glare out, and give dull parts as much say as bright ones.
 
     Attributes:
-        sparsity: The slopes' mean over their root mean square. A right PSF gathers them into a few edges.
+        even_sparsity: The slopes' mean over their root mean square. A right PSF gathers them into a few edges.
+        local_sparsity: The same part by part, which no one part can decide.
         coarse_sparsity: The same at a quarter of the size, where the ghosts of a long blur show.
-        variation: The slopes' mean. Sharpening an edge keeps it, and ringing raises it.
-        edges: How many slopes are steep enough to be seen. Ghosts add to them.
+        variation, even_variation: The slopes' mean. Sharpening an edge keeps it, and ringing raises it.
         energy: What the trial minimised. A wrong PSF needs much detail to explain little.
         misfit: What the trial leaves unexplained.
-        outliers: How unevenly the misfit is spread. Noise is even, and a wrong PSF fails at the edges.
         change: How far the picture moved. Nothing can gain or lose without moving.
         undershoot: The share of that change which is darker than anything in the picture, as ringing is.
-        evidence: How well the PSF's valleys match the spectrum's.
+        evidence, even_evidence: How well the PSF's valleys match the spectrum's.
         shortfall: How far that evidence is behind the best candidate's.
         area: How many pixels the PSF covers. The more, the less can be recovered.
         scatter: How much of the PSF lies apart from its largest piece. A real path is connected.
+        spike: How far the PSF's peak stands above the rest. A search that has failed leaves a spike in a haze.
         crispness: Of the picture's edges in their softest direction. A crisp picture has nothing to gain.
         crispness_after: The same for the result.
         scene: The picture's own sparsity. Drawings and print gain more than foliage.
+        linear_light: Whether the trial was in linear light, which flatters the bright parts.
+        piecewise: Whether it was piece by piece, where small spectra give less evidence.
     """
 
-    sparsity: float
+    even_sparsity: float
+    local_sparsity: float
     coarse_sparsity: float
     variation: float
-    edges: float
+    even_variation: float
     energy: float
     misfit: float
-    outliers: float
     change: float
     undershoot: float
     evidence: float
+    even_evidence: float
     shortfall: float
     area: float
     scatter: float
+    spike: float
     crispness: float
     crispness_after: float
     scene: float
+    linear_light: float
+    piecewise: float
 
 
 class Piece(NamedTuple):
@@ -67,13 +76,15 @@ class Piece(NamedTuple):
 
 class _Trial(NamedTuple):
     shown: Array
+    part_slopes: Array
+    part_sparsities: Array
     sparsity: float
+    even_sparsity: float
     coarse_sparsity: float
     variation: float
-    edges: float
+    even_variation: float
     energy: float
     misfit: float
-    outliers: float
 
 
 class Bench:
@@ -82,8 +93,8 @@ class Bench:
     def __init__(self, sight: Sight, longest: int) -> None:
         self.sight = sight
         window = informative_window(sight.image, sight.clipped, max(_SIDE, 5 * longest))
-        self._image, self._clipped = sight.image[window], sight.clipped[window]
-        self._spectrum, self._sigma = sight.spectrum, max(sight.sigma, _LEAST_NOISE)
+        self._image, self._clipped, self._gains = sight.image[window], sight.clipped[window], sight.gains[window]
+        self._sigma = max(sight.sigma, _LEAST_NOISE)
         self._black = -sight.low / sight.contrast if sight.low >= 0 else -1e9
         self._shown = sight.as_shown(self._image)
         self._darkest, brightest = np.percentile(self._shown, [0.1, 99.9]).tolist()
@@ -98,21 +109,26 @@ class Bench:
         shown = self.sight.as_shown(scene)
         if self._clipped.any():
             shown = np.minimum(shown, self._shown.max())
-        slopes = _slopes(shown / self._contrast)
+        slopes, own = _slopes(shown / self._contrast), _slopes(scene)
+        even = own * self._gains[:-1, :-1]
+        part_slopes = _part_means(even) + 1e-7
         return _Trial(
             shown,
+            part_slopes,
+            part_sparsities=np.log(part_slopes / np.sqrt(_part_means(even**2) + 1e-14)),
             sparsity=_sparsity(slopes),
+            even_sparsity=_sparsity(even),
             coarse_sparsity=_sparsity(_slopes(_halved(_halved(shown / self._contrast)))),
             variation=_log(slopes.mean()),
-            edges=_log(np.minimum(slopes, 0.03).mean()),
-            energy=_log(_size(misfit) ** 2 / 2 + usual_weight(self._sigma) * _slopes(scene).mean()),
+            even_variation=_log(even.mean()),
+            energy=_log(_size(misfit) ** 2 / 2 + usual_weight(self._sigma) * own.mean()),
             misfit=_log(_size(misfit)),
-            outliers=-_log(np.abs(misfit).mean() / _size(misfit)),
         )
 
     def measure(self, psf: Array) -> Measures:
-        """`shortfall` is left at 0, since it depends on the other candidates."""
-        return self._compared(self._trial(*self._restored(psf)), [Piece((), psf, self._spectrum)])
+        """`shortfall` is left at 0, for `compared` to fill in."""
+        evidences = self.sight.spectrum.evidence(psf), self.sight.even_spectrum.evidence(psf)
+        return self._measures(self._trial(*self._restored(psf)), [psf], *evidences)
 
     def measure_in_pieces(self, pieces: list[Piece]) -> Measures:
         """The same for a blur that varies. The pieces must cover the bench, and that the whole view."""
@@ -120,29 +136,41 @@ class Bench:
         for place, psf, _ in pieces:
             outer, inner = with_halo(place, [n // 2 + 6 for n in psf.shape])
             scene[place], misfit[place] = (each[inner] for each in self._restored(psf, outer))
-        return self._compared(self._trial(scene, misfit), pieces)
+        evidence = fmean(each.spectrum.evidence(each.psf) for each in pieces)  # which is even already
+        return self._measures(self._trial(scene, misfit), [each.psf for each in pieces], evidence, evidence)
 
-    def _compared(self, trial: _Trial, pieces: list[Piece]) -> Measures:
+    def _measures(self, trial: _Trial, psfs: list[Array], evidence: float, even_evidence: float) -> Measures:
         plain = self._plain
         change = _size(trial.shown - plain.shown)
+        by_part = trial.part_sparsities - plain.part_sparsities
         return Measures(
-            sparsity=trial.sparsity - plain.sparsity,
+            even_sparsity=trial.even_sparsity - plain.even_sparsity,
+            local_sparsity=float(np.average(by_part, weights=np.sqrt(plain.part_slopes))),
             coarse_sparsity=trial.coarse_sparsity - plain.coarse_sparsity,
             variation=trial.variation - plain.variation,
-            edges=trial.edges - plain.edges,
+            even_variation=trial.even_variation - plain.even_variation,
             energy=trial.energy - plain.energy,
             misfit=trial.misfit - plain.misfit,
-            outliers=trial.outliers,
             change=_log(change / self._contrast + 1e-3),
             undershoot=_log(_size(np.minimum(trial.shown - self._darkest, 0)) / change + 0.01),
-            evidence=math.asinh(fmean(each.spectrum.evidence(each.psf) for each in pieces) / 0.05),
+            evidence=math.asinh(evidence / 0.05),
+            even_evidence=math.asinh(even_evidence / 0.05),
             shortfall=0,
-            area=-fmean(_log(np.sum(each.psf**2)) for each in pieces),
-            scatter=fmean(_scatter(each.psf) for each in pieces),
+            area=-fmean(_log(np.sum(psf**2)) for psf in psfs),
+            scatter=fmean(map(_scatter, psfs)),
+            spike=fmean(_log(psf.max() / np.sum(psf**2)) for psf in psfs),
             crispness=self._crispness,
             crispness_after=_crispness(trial.shown),
             scene=plain.sparsity,
+            linear_light=float(self.sight.linear_light),
+            piecewise=float(len(psfs) > 1),
         )
+
+
+def compared(rivals: list[Measures]) -> list[Measures]:
+    """With `shortfall` filled in."""
+    most = max((each.evidence for each in rivals), default=0)
+    return [each._replace(shortfall=each.evidence - most) for each in rivals]
 
 
 def _log(value: SupportsFloat) -> float:
@@ -159,6 +187,11 @@ def _slopes(image: Array) -> Array:
 
 def _sparsity(slopes: Array) -> float:
     return _log(slopes.mean() / _size(slopes))
+
+
+def _part_means(image: Array) -> Array:
+    height, width = (n // _PARTS for n in image.shape)
+    return np.asarray(image[: _PARTS * height, : _PARTS * width].reshape(_PARTS, height, _PARTS, width).mean((1, 3)))
 
 
 def _halved(image: Array) -> Array:

@@ -7,17 +7,19 @@ import numpy as np
 
 from deblur_core.blur.psf import spread
 from deblur_core.control import stage
-from deblur_core.estimate.gathering import gather
+from deblur_core.estimate.gathering import Proposal, gather
 from deblur_core.estimate.judging import Judged, distinct, judge, with_second_opinion
-from deblur_core.estimate.judging_varying import judge_varying
+from deblur_core.estimate.judging_varying import VaryingJudge
 from deblur_core.estimate.views import Sight, Sights
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.contract import Estimator
+from deblur_core.plugin.view import View
 
 Show = Callable[[Array], None]
 
 _COARSE_PIXELS = 105_000  # small enough for many fresh starts
 _WHOLE_PIXELS = 720_000  # the largest view of the whole picture; finer views show a part
+_PIECEWISE_PIXELS = 330_000  # of the view on which varying blurs are judged
 _PART_SIDE = 640
 _RESOLVED = 4  # a PSF with this spread, in a view's pixels, needs no finer view
 _LEADS = 2
@@ -33,25 +35,54 @@ def search(
     views = [sights.at(_scale_for(sights, _COARSE_PIXELS), linear_light) for linear_light in sights.lights]
     while views and np.ptp(views[0].image):
         with stage("Estimating the blur", 1 - 0.5 ** len(rounds)):
-            entrants, varying = [], []
-            for sight in views:
-                psfs = (lead.proposal.at(sight.scale) for lead in leads)
-                proposals = gather(estimators, sight.view(tuple(filter(sight.holds, psfs))), faults)
-                uniform = [each for each in proposals if each.grid is None]
-                entrants.append((sight, uniform + [lead.proposal for lead in leads[:1]]))
-                varying.append((sight, [each for each in proposals if each.grid is not None]))
-            judged = judge(entrants, swap=_LEADS)
-            if len(rounds) == 1 and leads and leads[0].bench.sight.scale < views[0].scale:
-                judged = with_second_opinion(judged, leads[0].bench)
-            leads = distinct(judged, _LEADS)
-            leads[1:] = [each for each in leads[1:] if leads[0].prediction.gain - each.prediction.gain < _OUTCLASSED]
-            for sight, grids in varying:
-                judged += judge_varying(sight, grids, leads[0] if leads else None)
+            proposals = [gather(estimators, _view(sight, leads), faults) for sight in views]
+            judged = _judge_uniform(views, proposals, leads, second_opinion=len(rounds) == 1)
+            leads = _leads(judged)
+            for sight, own in zip(views, proposals, strict=True):
+                if grids := [each for each in own if each.grid is not None]:
+                    judged += _judge_varying(sights, sight, grids, leads, faults)
         rounds.append(sorted(judged, key=lambda each: -each.prediction.gain))
         if show and leads:
             show(leads[0].proposal.psf)
         views = _finer_views(sights, views[0].scale, rounds[-1][0] if judged else None, len(rounds) == 1)
     return rounds
+
+
+def _view(sight: Sight, leads: list[Judged]) -> View:
+    return sight.view(tuple(filter(sight.holds, (lead.proposal.at(sight.scale) for lead in leads))))
+
+
+def _judge_uniform(
+    views: list[Sight], proposals: list[list[Proposal]], leads: list[Judged], second_opinion: bool
+) -> list[Judged]:
+    """The first lead is judged again, since refining can spoil it."""
+    kept = [lead.proposal for lead in leads[:1]]
+    uniform = ([each for each in own if each.grid is None] + kept for own in proposals)
+    judged = judge(list(zip(views, uniform, strict=True)), swap=_LEADS)
+    if second_opinion and leads and leads[0].bench.sight.scale < views[0].scale:
+        return with_second_opinion(judged, leads[0].bench)
+    return judged
+
+
+def _judge_varying(
+    sights: Sights, sight: Sight, grids: list[Proposal], leads: list[Judged], faults: list[str]
+) -> list[Judged]:
+    """The light was chosen by uniform blurs, which cannot tell if the blur varies. So the other gets its turn."""
+    varying = VaryingJudge(leads[0] if leads else None)
+    scale = min(sight.scale, _scale_for(sights, _PIECEWISE_PIXELS))
+    judged = varying.judge(sights.at(scale, sight.linear_light), grids)
+    best = max(judged, key=lambda each: each.prediction.gain)
+    hopeless = not leads or best.prediction.gain < max(leads[0].prediction.gain - 2 * _OUTCLASSED, 0)
+    if len(sights.lights) == 1 or hopeless or best.proposal.estimator is None:
+        return judged
+    other = not sight.linear_light
+    again = gather([best.proposal.estimator], _view(sights.at(sight.scale, other), leads), faults)
+    grids = [each for each in again if each.grid is not None]
+    return judged + varying.judge(sights.at(scale, other), [*grids, best.proposal])
+
+
+def _leads(judged: list[Judged]) -> list[Judged]:
+    return [each for each in distinct(judged, _LEADS) if judged[0].prediction.gain - each.prediction.gain < _OUTCLASSED]
 
 
 def _scale_for(sights: Sights, pixels: int) -> float:

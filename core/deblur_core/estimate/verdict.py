@@ -10,6 +10,7 @@ from deblur_core.numerics.arrays import Shape
 _RUNNERS_UP = 3
 _MODEL_SHARE, _MODEL_GAIN = 0.7, 2  # a model must promise this share of the best gain, or this many decibels
 _MODEL_SHORTFALL = 0.25  # and be this near in evidence
+_MODEL_CREDIT = 2  # decibels that it need not promise, for each unit of evidence beyond that
 
 
 def decide(rounds: list[list[Judged]], faults: list[str], shape: Shape) -> Estimate:
@@ -27,8 +28,9 @@ def _simplest(helpful: list[Judged]) -> Judged:
     best = helpful[0]
     enough = min(_MODEL_SHARE * best.prediction.gain, _MODEL_GAIN)
     for each in helpful if best.proposal.grid is None else ():
-        rival = each.bench is best.bench and each.prediction.gain > enough
-        if each.proposal.spec and rival and each.measures.evidence > best.measures.evidence - _MODEL_SHORTFALL:
+        margin = each.measures.evidence - best.measures.evidence + _MODEL_SHORTFALL
+        rival = each.bench is best.bench and each.prediction.gain + _MODEL_CREDIT * margin > enough
+        if each.proposal.spec and rival and margin > 0:
             return each
     return best
 

@@ -10,9 +10,11 @@ from deblur_core.capture.capture import Capture
 from deblur_core.capture.defects import fill_in
 from deblur_core.estimate.spectrum import Spectrum
 from deblur_core.numerics.arrays import Array, Window, grey, value_range, window
+from deblur_core.numerics.evening import even_gains, evened
 from deblur_core.numerics.fused import blockwise
 from deblur_core.numerics.regions import detail
 from deblur_core.numerics.resampling import resized
+from deblur_core.numerics.robust import robust_sigma
 from deblur_core.plugin.view import View
 
 _BRIGHTEST = 2  # times the contrast; a few hot pixels must not outweigh the picture
@@ -38,11 +40,23 @@ class Sight:
     @cached_property
     def sigma(self) -> float:
         """From second differences both ways, which a blurred scene hardly moves."""
-        return 1.4826 * float(np.median(np.abs(np.diff(np.diff(self.image, 2, 0), 2, 1)))) / 6 + 1e-6
+        return robust_sigma(np.diff(np.diff(self.image, 2, 0), 2, 1)) / 6 + 1e-6
 
     @cached_property
     def spectrum(self) -> Spectrum:
         return Spectrum(self.image)
+
+    @cached_property
+    def gains(self) -> Array:
+        return even_gains(self.image, self.clipped)
+
+    @cached_property
+    def evened(self) -> Array:
+        return evened(self.image, self.gains)
+
+    @cached_property
+    def even_spectrum(self) -> Spectrum:
+        return Spectrum(self.evened)
 
     def part(self, region: Window) -> "Sight":
         return replace(self, image=self.image[region], clipped=self.clipped[region], whole=False)
