@@ -20,25 +20,17 @@ _SMALLEST = 64
 _SAME = 0.96  # the likeness of every corner
 
 
-class VaryingJudge:
-    """Tries the uniform blur piece by piece too, so that all meet on equal terms. An advantage adds to its gain."""
-
-    def __init__(self, uniform: Judged | None) -> None:
-        self._rivals = [uniform] if uniform and uniform.prediction.helps else []
-        self._offset = -_HANDICAP
-
-    def judge(self, sight: Sight, proposals: list[Proposal]) -> list[Judged]:
-        """The first `sight` should be in the uniform blur's own light."""
-        proposals, rivals, self._rivals = _different(proposals), self._rivals, []
-        bench = Bench(sight, max(sight.image.shape))
-        measured = measure_in_pieces(bench, proposals + [each.proposal for each in rivals])
-        predictions = list(map(predict, measured))
-        if rivals:
-            self._offset += rivals[0].prediction.gain - predictions[-1].gain
-        return [
-            Judged(proposal, bench, measures, own._replace(gain=own.gain + self._offset))
-            for proposal, measures, own in zip(proposals, measured, predictions, strict=False)
-        ]
+def judge_varying(sight: Sight, proposals: list[Proposal], uniform: Judged | None) -> list[Judged]:
+    """Both are tried piece by piece, so that they meet on equal terms. The advantage adds to the uniform one's gain."""
+    proposals, rivals = _different(proposals), [uniform] if uniform and uniform.prediction.helps else []
+    bench = Bench(sight, max(sight.image.shape))
+    measured = measure_in_pieces(bench, proposals + [each.proposal for each in rivals])
+    predictions = list(map(predict, measured))
+    offset = rivals[0].prediction.gain - predictions[-1].gain if rivals else 0
+    return [
+        Judged(proposal, bench, measures, own._replace(gain=own.gain + offset - _HANDICAP))
+        for proposal, measures, own in zip(proposals, measured, predictions, strict=False)
+    ]
 
 
 def _different(proposals: list[Proposal]) -> list[Proposal]:

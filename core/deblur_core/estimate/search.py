@@ -9,7 +9,7 @@ from deblur_core.blur.psf import spread
 from deblur_core.control import stage
 from deblur_core.estimate.gathering import Proposal, gather
 from deblur_core.estimate.judging import Judged, distinct, judge, with_second_opinion
-from deblur_core.estimate.judging_varying import VaryingJudge
+from deblur_core.estimate.judging_varying import judge_varying
 from deblur_core.estimate.views import Sight, Sights
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.contract import Estimator
@@ -23,6 +23,7 @@ _PIECEWISE_PIXELS = 330_000  # of the view on which varying blurs are judged
 _PART_SIDE = 640
 _RESOLVED = 4  # a PSF with this spread, in a view's pixels, needs no finer view
 _LEADS = 2
+_FLATTERY = 0.5  # decibels that linear light must lead by, since it favours dark or white pictures whatever their curve
 _OUTCLASSED = 1.5  # decibels behind the first lead, from which another is not followed
 
 
@@ -41,11 +42,15 @@ def search(
             for sight, own in zip(views, proposals, strict=True):
                 if grids := [each for each in own if each.grid is not None]:
                     judged += _judge_varying(sights, sight, grids, leads, faults)
-        rounds.append(sorted(judged, key=lambda each: -each.prediction.gain))
+        rounds.append(sorted(judged, key=_merit, reverse=True))
         if show and leads:
             show(leads[0].proposal.psf)
         views = _finer_views(sights, views[0].scale, rounds[-1][0] if judged else None, len(rounds) == 1)
     return rounds
+
+
+def _merit(judged: Judged) -> float:
+    return judged.prediction.gain - _FLATTERY * judged.bench.sight.linear_light
 
 
 def _view(sight: Sight, leads: list[Judged]) -> View:
@@ -68,9 +73,9 @@ def _judge_varying(
     sights: Sights, sight: Sight, grids: list[Proposal], leads: list[Judged], faults: list[str]
 ) -> list[Judged]:
     """The light was chosen by uniform blurs, which cannot tell if the blur varies. So the other gets its turn."""
-    varying = VaryingJudge(leads[0] if leads else None)
+    uniform = leads[0] if leads else None
     scale = min(sight.scale, _scale_for(sights, _PIECEWISE_PIXELS))
-    judged = varying.judge(sights.at(scale, sight.linear_light), grids)
+    judged = judge_varying(sights.at(scale, sight.linear_light), grids, uniform)
     best = max(judged, key=lambda each: each.prediction.gain)
     hopeless = not leads or best.prediction.gain < max(leads[0].prediction.gain - 2 * _OUTCLASSED, 0)
     if len(sights.lights) == 1 or hopeless or best.proposal.estimator is None:
@@ -78,7 +83,7 @@ def _judge_varying(
     other = not sight.linear_light
     again = gather([best.proposal.estimator], _view(sights.at(sight.scale, other), leads), faults)
     grids = [each for each in again if each.grid is not None]
-    return judged + varying.judge(sights.at(scale, other), [*grids, best.proposal])
+    return judged + judge_varying(sights.at(scale, other), [*grids, best.proposal], uniform)
 
 
 def _leads(judged: list[Judged]) -> list[Judged]:

@@ -11,9 +11,11 @@ from deblur_plugins.parts.cells import nodes
 from deblur_plugins.parts.edge_prediction import falling_weights
 from deblur_plugins.parts.model_fitting import CONVINCING
 from deblur_plugins.parts.path_search import FINAL_WEIGHT, PathSearch, tremor
+from deblur_plugins.parts.psf_fitting import reach
 
 _SIDE = 560  # pixels; a larger view is searched at about this size
 _FARTHEST = 26  # pixels from the middle of a PSF
+_LONGEST_LEAD = 0.7 * _FARTHEST  # which leaves room for the roll
 _CELLS = 4  # along the shorter side
 _SCALES, _FINAL_SCALE = (0.25, 0.35, 0.5), 0.7
 _TELLING, _TELLING_SHARE = 1.0, 0.2  # pixels, and of the shift; a corner that moves less does not matter
@@ -52,6 +54,8 @@ class Roll(Estimator):
         if not (view.whole and view.leads) or view.evidence(view.leads[0]) > CONVINCING:  # a roll fills the valleys
             return
         shrinking = min(1, _SIDE / math.sqrt(view.image.size))
+        if shrinking * reach(view.leads[0]).max() > _LONGEST_LEAD:
+            return
         search = PathSearch(resized(view.image, shrinking), _CELLS, _FARTHEST)
         found = list(filter(_rolls, parallel_map(partial(_afresh, search), _STARTS)))
         if not found:
