@@ -6,8 +6,11 @@ from scipy import ndimage, signal
 from deblur_core import VaryingBlur, degrade, estimate_blur, make_psf, metrics, restore
 from deblur_core.blur.psf import spread
 from deblur_core.capture import light
+from deblur_core.capture.capture import Capture
 from deblur_core.capture.overlays import find_overlays
 from deblur_core.estimate.gathering import likeness
+from deblur_core.estimate.views import Sights
+from deblur_plugins.parts.print_trails import traced_by_print
 from helpers import scene, shake
 
 
@@ -60,3 +63,13 @@ def test_soft_corners_are_found():
     blur = estimate_blur(observed, estimators=["softness", "lens"]).blur
     assert isinstance(blur, VaryingBlur)
     assert metrics.isnr(restore(observed, blur, "tv").image, sharp, observed) > 1
+
+
+def test_a_path_that_the_searches_of_a_page_agree_on_counts_as_sighted():
+    dots = np.random.default_rng(0).random((150, 150)) < 0.01
+    psf = shake(1, 21)
+    page = noisy(1 - 8 * signal.fftconvolve(dots.astype(float), psf, "same"))
+    on_paper, at_night = (Sights(Capture(each)).at(1, False).view() for each in (page, 1 - page))
+    assert traced_by_print(on_paper, [psf, psf.copy(), shake(2, 21)]) is psf
+    assert traced_by_print(on_paper, [psf, shake(2, 21), shake(3, 21)]) is None
+    assert traced_by_print(at_night, [psf, psf.copy()]) is None
