@@ -48,7 +48,7 @@ def _profile(cicp: Cicp, colour: bool) -> bytes:
         imagecodecs.cms_profile(
             "rgb" if colour else "gray",
             whitepoint=(*white, 1),
-            primaries=[number for x, y in primaries for number in (x, y, 1)],
+            primaries=[number for x, y in primaries for number in (x, y, 1)] if colour else None,
             transferfunction=curve,
         )
     )
