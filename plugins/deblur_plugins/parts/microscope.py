@@ -95,7 +95,9 @@ class Focus:
         """A function that gives the intensity in one plane, sampled at `step`."""
         radii = np.linspace(0, self._distance.max() + 1, _RADII)
         profiles = np.abs(self._amplitudes(wavelength, radii, self.positions)) ** 2
-        return lambda plane: np.interp(self._distance, radii, profiles[plane])
+        beyond, below = np.modf(self._distance / radii[1])  # the same for every plane
+        index, rises = below.astype(np.intp), np.diff(profiles)
+        return lambda plane: profiles[plane].take(index) + beyond * rises[plane].take(index)
 
     def voxels(self, intensity: Callable[[int], Array]) -> Array:
         """What each pixel of each plane collects."""
