@@ -95,6 +95,7 @@ def test_every_plugin_has_a_form_and_impossible_choices_are_greyed_out(app, regi
                 box.setText(text)
             app.accept(dialog)
         assert app.document.case.spec.model == entry.name
+    app.choose(app.window.blur_panel.model, "gaussian")  # some solvers refuse a blur that varies
     for entry in registry.usable("solver"):
         app.choose(panel.solver, entry.name)
         assert {*panel.form.fields, *panel.more.fields} == set(entry.plugin.model_fields)
