@@ -56,7 +56,7 @@ class Transfers:
 
     def __init__(self, places: Array, side: int, softness: float = SOFTNESS) -> None:
         self._places, self._waves = places, _waves(_MOMENTS)
-        self._down, self._right = (np.float32(2 * np.pi * f(side)) for f in (np.fft.fftfreq, np.fft.rfftfreq))
+        self._down, self._right = ((2 * np.pi * f(side)).astype(np.float32) for f in (np.fft.fftfreq, np.fft.rfftfreq))
         self._spot = np.exp(-(softness**2) / 2 * np.add.outer(self._down**2, self._right**2)) / _MOMENTS
 
     def _ramps(self, amplitudes: Array) -> tuple[Array, Array]:
