@@ -29,6 +29,8 @@ deblur("restore blurred.tif --psf gaussian --solver cgls-like --denoiser local-m
 
 application = QApplication()
 window = Window(QSettings("preferences.ini", QSettings.Format.IniFormat))
+window.document.set_workspace("Compare")
+window.show()  # a hidden panel does not keep up
 window.files.open_sample("page")
 settle(window)
 panel = window.method_panel
