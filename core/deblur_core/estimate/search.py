@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _PART_SIDE = 640
 _RESOLVED = 4  # a PSF with this spread, in a view's pixels, needs no finer view
 _LEADS = 2
 _FLATTERY = 0.5  # decibels that linear light must lead by, since it favours dark or white pictures whatever their curve
+_FLUKE = 1.2  # decibels that a lead may lose in refining
 _OUTCLASSED = 1.5  # decibels behind the first lead, from which another is not followed
 
 
@@ -65,8 +67,19 @@ def _judge_uniform(
     uniform = ([each for each in own if each.grid is None] + kept for own in proposals)
     judged = judge(list(zip(views, uniform, strict=True)), swap=_LEADS)
     if second_opinion and leads and leads[0].bench.sight.scale < views[0].scale:
-        return with_second_opinion(judged, leads[0].bench)
-    return judged
+        judged = with_second_opinion(judged, leads[0].bench)
+    return _without_flukes(judged, kept[0]) if kept else judged
+
+
+def _without_flukes(judged: list[Judged], lead: Proposal) -> list[Judged]:
+    """A right PSF survives refining. One drawn from the scene's own lines falls apart, and so do its kin."""
+    kin = [each for each in judged if each.proposal.estimator is lead.estimator]
+    if lead.spec or lead.sighted or len(kin) < 2 or kin[0].proposal is not lead:
+        return judged
+    if kin[0].prediction.gain - kin[1].prediction.gain < _FLUKE:
+        return judged
+    marked = [replace(each, prediction=each.prediction._replace(gain=min(each.prediction.gain, 0))) for each in kin]
+    return sorted([each for each in judged if each not in kin] + marked, key=lambda each: -each.prediction.gain)
 
 
 def _judge_varying(
