@@ -14,6 +14,7 @@ import numpy as np
 from common import best_times, large_scene, photograph, shake
 from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from skimage import data
 
@@ -113,6 +114,7 @@ def during_a_run(window, settings):
     window.document.set_workspace("Compare")
     window.files.show_case(case, "Benchmark")
     window.document.set_settings(settings)
+    QTest.qWait(500)  # so that building the workspace does not count as a stall of the run
     headless, watched = [], []
     for _ in range(2):
         headless += best_times({"": partial(execute, Task(case, settings))}, 1).values()
