@@ -77,9 +77,10 @@ class Capture:
         return rounding_of(self.image, self.metadata.compression)
 
     @cached_property
-    def was_compressed(self) -> bool:
-        """By a lossy codec, as nearly all that come from a camera are."""
-        return self.rounding.compression is not None
+    def has_camera_codec(self) -> bool:
+        """Whether it was stored as cameras and phones store their photos."""
+        compression = self.rounding.compression
+        return compression is not None and compression.codec in ("jpeg", "heic")
 
     @cached_property
     def inside(self) -> Window:

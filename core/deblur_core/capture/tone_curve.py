@@ -12,7 +12,7 @@ from deblur_core.numerics.regions import spread_windows
 
 # Pictures that were blurred after their tone curve seldom reach these. Fine dark print, mostly grey, comes nearest.
 _EVIDENCE_IN_COLOUR, _EVIDENCE_IN_GREY = 0.13, 0.3
-_IF_COMPRESSED = 0.5  # of that is enough: such a file is most likely a camera's, and its codec dilutes the evidence
+_IF_CAMERA_CODEC = 0.5  # of that is enough: such a file most likely has a curve, and its codec dilutes the evidence
 
 
 def in_linear_light(clipping: Clipping, tones: Tones) -> Clipping:
@@ -31,7 +31,7 @@ def _samples(shape: Shape, psf: Array) -> list[tuple[Window, Array]]:
 
 
 def shows_tone_curve(
-    image: Array, blur: Array, left_out: Array, white: float, clipping: Clipping | None, compressed: bool
+    image: Array, blur: Array, left_out: Array, white: float, clipping: Clipping | None, camera_codec: bool
 ) -> bool:
     """`blur` is a PSF or a grid of them."""
     evidence, tones = [], Tones(white, 1)
@@ -44,4 +44,4 @@ def shows_tone_curve(
                 sample = tones.to_picture(linear)
             evidence.append(curve_evidence(sample / white, psf, spoilt))
     needed = _EVIDENCE_IN_COLOUR if image.ndim == 3 else _EVIDENCE_IN_GREY
-    return bool(np.mean(evidence) > needed * (_IF_COMPRESSED if compressed else 1))
+    return bool(np.mean(evidence) > needed * (_IF_CAMERA_CODEC if camera_codec else 1))

@@ -108,8 +108,8 @@ def _shows_tone_curve(draft: Draft) -> bool:
     image, psf = draft.observed[draft.inside], draft.psf
     possible = psf.ndim == 2 and psf.size > 1 and may_be_srgb(image, draft.white)
     blur = draft.blur.psfs if isinstance(draft.blur, VaryingBlur) else psf
-    left_out, compressed = draft.left_out[draft.inside], draft.capture.was_compressed
-    return possible and shows_tone_curve(image, blur, left_out, draft.white, draft.clipping, compressed)
+    left_out, camera_codec = draft.left_out[draft.inside], draft.capture.has_camera_codec
+    return possible and shows_tone_curve(image, blur, left_out, draft.white, draft.clipping, camera_codec)
 
 
 def take_out_lights(draft: Draft) -> Undo | None:

@@ -83,7 +83,7 @@ class Reduction:
         self._shape = tuple(round(n / factor) for n in capture.image.shape[:2])
         self._small = self.reduced(capture.image).clip(capture.image.min(), capture.image.max())
         self.capture = _Reduced(Picture(self._small))
-        self.capture.white, self.capture.was_compressed = capture.white, capture.was_compressed
+        self.capture.white, self.capture.has_camera_codec = capture.white, capture.has_camera_codec
         self.psf = each_psf(lambda psf: rescale(centre_psf(psf, blur.psf_center), 1 / factor), blur.weights)
 
     def reduced(self, image: Array) -> Array:
