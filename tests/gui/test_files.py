@@ -143,16 +143,21 @@ def test_a_stack_has_a_plane_slider_and_restores_one_plane_or_all(app, tmp_path)
     assert planes.isVisible()
 
 
-def test_the_batch_dialog_goes_on_past_a_bad_file(app, tmp_path):
-    (folder := tmp_path / "in").mkdir()
-    write_image(folder / "good.tif", scene(64))
-    (folder / "bad.png").write_text("not a picture")
+def run_batch_on(app, folder):
     app.trigger("Batch")
     dialog = app.dialog(BatchDialog)
     app.pick_file(folder)
     app.click(dialog.add_folder)
     app.click(dialog.start)
     app.settle()
+    return dialog
+
+
+def test_the_batch_dialog_goes_on_past_a_bad_file(app, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    write_image(folder / "good.tif", scene(64))
+    (folder / "bad.png").write_text("not a picture")
+    dialog = run_batch_on(app, folder)
     assert dialog.summary.text() == "1 failed, 1 restored"
     assert read_image(folder / "sharp" / "good.tif").pixels.shape == (64, 64)
 
@@ -164,12 +169,7 @@ def test_a_batch_gives_each_channel_its_own_psf(app, tmp_path):
     app.open(folder / "colour.npy")
     app.document.set_blur(app.document.case.with_psfs([np.ones((1, 5)), np.ones((5, 1)), np.eye(5)]))
     run = app.restore("cgls")
-    app.trigger("Batch")
-    dialog = app.dialog(BatchDialog)
-    app.pick_file(folder)
-    app.click(dialog.add_folder)
-    app.click(dialog.start)
-    app.settle()
+    dialog = run_batch_on(app, folder)
     np.testing.assert_allclose(np.load(folder / "sharp" / "colour.npy"), run.result.image, atol=1e-6)
     assert "PSFs for 3 channels, and the picture has 1" in dialog.rows[folder / "grey.npy"].text(3)
 
