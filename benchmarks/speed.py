@@ -34,7 +34,7 @@ def iterations(psf):
     peers = {"richardson-lucy": ("scikit-image", lambda: richardson_lucy(image, psf, ITERATIONS))}
     peers["cgls"] = "PyLops", pylops_cgls
     for solver, (name, peer) in peers.items():
-        compare(best_times({name: peer, solver: ours(solver)}, 2), name)
+        compare(best_times({name: peer, solver: ours(solver)}, 3), name)
 
 
 def against_diplib(psf):

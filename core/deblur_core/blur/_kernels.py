@@ -13,6 +13,7 @@ from deblur_core.numerics.parallel import kernel
 from deblur_core.numerics.vectors import LANES, exchanged, filled, load, store
 
 _ROWS = 4  # summed at a time
+_CUT_ROWS = 128  # copied at a time, which still fit the cache
 _SLACK = _ROWS + 1  # further rows that the last sums may read
 
 
@@ -45,7 +46,8 @@ def _sum_rows(window: Array, y: int, taps: Taps, table: Any, sums: Array) -> Non
     The weights are the taps' own if `table` is None, or else table[tap, (y + r) % LANES].
     """
     flat, out = window.reshape(-1), sums.reshape(-1)
-    width, length, rows, columns = window.shape[1], sums.shape[1], taps.rows, taps.columns
+    width, length = window.shape[1], sums.shape[1]
+    corners = (y + taps.rows) * width + taps.columns
     if table is None:
         weights, first, step, gap = taps.weights.reshape(-1), 0, 0, 1
     else:
@@ -53,8 +55,8 @@ def _sum_rows(window: Array, y: int, taps: Taps, table: Any, sums: Array) -> Non
     for unchecked in range(0, length, LANES):
         x = min(unchecked, length - LANES)
         s0 = s1 = s2 = s3 = filled(flat.dtype.type(0))
-        for k in range(len(rows)):
-            at = (y + rows[k]) * width + x + columns[k]
+        for k in range(len(corners)):
+            at = corners[k] + x
             upper = first + 2 * k * gap
             lower = upper + gap
             a, b = load(flat, at), load(flat, at + width)
@@ -79,16 +81,18 @@ def correlate(
 
     `out` is at least a vector each way. Where it is no whole number of steps, the last overlaps the one before.
     """
-    start, width = min(start, stop - _ROWS), _whole_vectors(out.shape[1] + size[1])
-    window = _cut_out(source, start - pad[0], -pad[1], stop - start + size[0] + _SLACK, width)
+    width = _whole_vectors(out.shape[1] + size[1])
     between = np.zeros((_ROWS + 1, width), out.dtype)
-    for unchecked in range(start, stop, _ROWS):
-        y = min(unchecked, stop - _ROWS)
-        if len(then.rows):
-            _sum_rows(window, y - start, taps, None, between)
-            _sum_rows(between, np.int64(0), then, None, out[y : y + _ROWS])  # type: ignore[arg-type]
-        else:
-            _sum_rows(window, y - start, taps, None, out[y : y + _ROWS])
+    for first in range(start, stop, _CUT_ROWS):
+        top, bottom = min(first, stop - _ROWS), min(first + _CUT_ROWS, stop)
+        window = _cut_out(source, top - pad[0], -pad[1], bottom - top + size[0] + _SLACK, width)
+        for unchecked in range(top, bottom, _ROWS):
+            y = min(unchecked, bottom - _ROWS)
+            if len(then.rows):
+                _sum_rows(window, y - top, taps, None, between)
+                _sum_rows(between, np.int64(0), then, None, out[y : y + _ROWS])  # type: ignore[arg-type]
+            else:
+                _sum_rows(window, y - top, taps, None, out[y : y + _ROWS])
 
 
 @kernel

@@ -15,13 +15,12 @@ from deblur_core.blur.fourier import fast_shape, irfft, rfft, transfer
 from deblur_core.blur.planes import Planes
 from deblur_core.blur.taps import Taps
 from deblur_core.numerics.arrays import Array, Shape, read_only, window
-from deblur_core.numerics.parallel import parallel_for
+from deblur_core.numerics.parallel import band_height, parallel_for
 from deblur_core.numerics.vectors import LANES
 
 _COMPILED_FROM = 4096  # pixels; smaller pictures are not worth loading numba for
 _MOST_PAIRS = 200  # of taps; where direct sums and block FFTs take the same time
 _MOST_PLANES = 160  # of a PSF; likewise for sums and FFTs in depth
-_BAND = 1 << 17  # pixels in one piece of parallel work
 
 
 class Engine(Protocol):
@@ -157,7 +156,7 @@ class Direct:
 
         out = np.empty(shape, source.dtype)
         source = read_only(np.ascontiguousarray(source))  # one compiled signature for every caller
-        rows = max(_BAND // shape[1] // 32, 1) * 32
+        rows = math.ceil(band_height(shape[0], out.size) / LANES) * LANES
         parallel_for(shape[0], rows, partial(correlate, source, taps, then, self._psf.shape, pad, out))
         return out
 

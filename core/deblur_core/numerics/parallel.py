@@ -4,6 +4,7 @@ numba's own `parallel=True` can abort or hang when entered from several threads,
 are serial, release the GIL, and share this pool.
 """
 
+import math
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -19,6 +20,8 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_LEAST_SHARED = 1 << 17  # samples
+_PIECE = 600_000
 
 _in_parallel: ContextVar[bool] = ContextVar("in_parallel", default=False)
 
@@ -40,6 +43,15 @@ def cores() -> int:
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool a process: a forked child inherits the object but none of its threads."""
     return ThreadPoolExecutor(cores(), thread_name_prefix="deblur-pool")
+
+
+def band_height(rows: int, samples: int) -> int:
+    """How many of an array's rows make one piece of parallel work.
+
+    Each hand-over between threads can cost a tenth of a millisecond, so the pieces are few, and an even number.
+    """
+    pieces = 1 if samples <= _LEAST_SHARED else 2 * math.ceil(samples / (2 * _PIECE))
+    return math.ceil(rows / pieces)
 
 
 def parallel_for(count: int, chunk: int, work: Callable[[int, int], object]) -> None:

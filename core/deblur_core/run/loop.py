@@ -10,7 +10,7 @@ import numpy as np
 
 from deblur_core.control import Cancelled, checkpoint, report, report_step
 from deblur_core.numerics.arrays import Array, norm, planes, read_only
-from deblur_core.numerics.fused import blockwise
+from deblur_core.numerics.fused import blockwise, copy_and_compare
 from deblur_core.plugin.problem import Problem
 from deblur_core.run.bookmark import Bookmark, Place, current_bookmark
 from deblur_core.run.method import Method, NotFinite
@@ -62,16 +62,13 @@ class Outcome:
 
 def _keep(state: State, previous: Array) -> tuple[Array, float, float]:
     """A copy of the image in the frame, its norm, and its distance from `previous`."""
-
-    def copy(target: Array, source: Array, before: Array) -> tuple[float, float]:
-        target[:] = source
-        return norm(target), norm(target - before)
-
     image, parts = np.empty_like(previous), state.images
+    if len(parts) == 1 and image.shape[2:] == (3,):  # only each channel is contiguous
+        parts = planes(parts[0])
     whole = [(image, parts[0], previous)]
     by_channel = zip(planes(image), parts, planes(previous), strict=True) if len(parts) > 1 else whole
     with np.errstate(all="ignore"):
-        sizes, moves = zip(*(pair for arrays in by_channel for pair in blockwise(copy, *arrays)), strict=True)
+        sizes, moves = zip(*(copy_and_compare(*arrays) for arrays in by_channel), strict=True)
     return image, math.hypot(*sizes), math.hypot(*moves)
 
 

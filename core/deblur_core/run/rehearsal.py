@@ -14,10 +14,12 @@ from deblur_core.errors import DeblurError
 from deblur_core.estimate.blind import estimate_blur
 from deblur_core.io.samples import read_sample
 from deblur_core.numerics.arrays import Array
+from deblur_core.numerics.fused import add_scaled, copy_and_compare, dot
 from deblur_core.plugin.registry import BUILT_IN, REGISTRY, Kind
 from deblur_core.run.restore import restore
 
 _SIDE, _TINY = 96, 16  # the first is large enough to be convolved by kernels
+_LARGE = 1 << 20  # samples; small arrays are summed by NumPy
 _NOISE = 20  # grey levels; with this much, the methods that search for a parameter soon stop
 _STREAK, _BOX = np.eye(5), np.ones((5, 5))  # the second separates into a row and a column, and has its own kernel
 
@@ -37,8 +39,14 @@ def _convolve(image: Array) -> None:
         blur.adjoint(blur.apply(image))
 
 
+def _sum_large_arrays(dtype: type[np.floating]) -> None:
+    x = np.zeros(_LARGE, dtype)
+    copy_and_compare(add_scaled(x, dot(x, x), x), x, x)
+
+
 def default_method() -> None:
-    restore(_photo(), _STREAK)
+    _sum_large_arrays(np.float32)
+    restore(_photo(), _STREAK, params={"photon_noise": True})
 
 
 def finding_the_blur() -> None:
@@ -50,6 +58,7 @@ def other_methods() -> None:
     for dtype in (np.float32, np.float64):
         image = _photo()[..., 0].astype(dtype)
         _convolve(image)
+        _sum_large_arrays(dtype)
         restore(np.stack([image[:32, :32]] * 6), np.ones((3, 3, 3)), noise_sigma=_NOISE, max_iterations=2)
         corner = image[:_TINY, :_TINY]
         for solver in _built_in("solver"):
