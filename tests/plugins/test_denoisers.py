@@ -69,7 +69,8 @@ def test_subband_noise_follows_the_spectrum():
         assert predicted == pytest.approx({key: band.std() for key, band in level.items()}, rel=0.04)
 
 
-def test_patch_kernels_equal_their_plain_twin():
+@pytest.mark.parametrize("parity", [None, 0, 1])
+def test_patch_kernels_equal_their_plain_twin(parity):
     image, radius, cut = NOISY[40:58, 30:51].astype(np.float32), 5, 0.2
     groups = PatchGroups(image[None], radius)
     padded = np.pad(image.astype(float), groups._padding, mode="reflect")
@@ -83,6 +84,8 @@ def test_patch_kernels_equal_their_plain_twin():
         distances = np.sum(np.outer(ring, ring) * (surrounds - surrounds[len(offsets) // 2]) ** 2, axis=(1, 2))
         chosen = groups._matches[y, :, x] & INDEX_MASK
         np.testing.assert_allclose(distances[chosen], np.sort(distances[allowed])[:8], rtol=1e-3)
+        if parity not in (None, y % 2):
+            continue
         spectrum = np.tensordot(haar, fft.dctn(surrounds[chosen, 1:5, 1:5], axes=(1, 2), norm="ortho"), 1)
         gains = spectrum**6 / (spectrum**6 + (cut * _CUT_BY_FREQUENCY.reshape(4, 4)) ** 6)
         gains[0, 0, 0] = 1
@@ -91,8 +94,10 @@ def test_patch_kernels_equal_their_plain_twin():
             at = np.s_[2 * y + offsets[index][0] + 1 :, 2 * x + offsets[index][1] + 1 :]
             total[at][:4, :4] += gains.sum() ** -0.75 * np.outer(rim, rim) * patch
             weight[at][:4, :4] += gains.sum() ** -0.75 * np.outer(rim, rim)
-    inside = np.s_[radius + 2 : radius + 20, radius + 2 : radius + 23]
-    np.testing.assert_allclose(groups.filter(image[None], cut)[0], total[inside] / weight[inside], atol=2e-5)
+    inside = np.s_[radius + 4 : radius + 22, radius + 2 : radius + 23]
+    np.testing.assert_allclose(
+        groups.filter(image[None], cut, parity=parity)[0], total[inside] / weight[inside], atol=2e-5
+    )
 
 
 def test_nonlocal_beats_the_best_gaussian_smoothing():

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+import numpy as np
+
 from deblur_core.toolkit import Array, blockwise, parallel_for
 
 Value = TypeVar("Value")
@@ -19,3 +21,14 @@ def over_rows(kernel: Callable[..., object], image: Array, *arguments: Any) -> N
 def pointwise(function: Callable[..., Value], *stacks: Iterable[Array]) -> list[Value]:
     """`blockwise`, for each channel of arrays that have their channels first."""
     return [value for planes in zip(*stacks, strict=True) for value in blockwise(function, *planes)]
+
+
+def fused(kernel: Callable[..., Value], *stacks: Iterable[Array], numbers: Iterable[float] = ()) -> list[Value]:
+    """`pointwise`, for a kernel that takes flat arrays and then float32 numbers. The arrays must be contiguous."""
+    rest = [np.float32(number) for number in numbers]
+
+    def call(*blocks: Array) -> Value:
+        assert all(block.flags.c_contiguous for block in blocks)
+        return kernel(*(block.ravel() for block in blocks), *rest)
+
+    return pointwise(call, *stacks)

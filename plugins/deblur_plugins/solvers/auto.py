@@ -75,7 +75,8 @@ class Auto(Splitting):
         if self.quality == "quick" or self.stars or problem.convolution.psf.ndim != 2:
             weight = tv_admm.usual_weight(fit) * (star_target.PRIOR if self.star_size else 1)
             return tv_admm.steps(fit, weight, iterations)
-        steps, steps_a_match = (12, 3) if fit.effort > 0.3 else (10, 4)
+        is_large = fit.effort <= 0.3  # it gains next to nothing from more steps, or from every row of patches
+        steps, steps_a_match = (8, 4) if is_large else (12, 3)
         taking_turns = steps - _FULL_STEPS if problem.colour and fit.coloured[-1].max() > _LOST else 0
         calls = itertools.count()
         groups: PatchGroups
@@ -86,6 +87,7 @@ class Auto(Splitting):
             if step == 0:
                 groups = PatchGroups(x, _RADIUS, _PHASES[round_ % len(_PHASES)])
             # What little a codec left of the two colour differences changes slowly, so they can take turns.
-            return groups.filter(x, _THRESHOLD * level, 1 + call % 2 if call < taking_turns else None)
+            spared = 1 + call % 2 if call < taking_turns else None
+            return groups.filter(x, _THRESHOLD * level, spared, call % 2 if is_large else None)
 
         return half_quadratic.steps(fit, denoise, iterations, steps)

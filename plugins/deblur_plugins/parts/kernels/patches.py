@@ -15,6 +15,7 @@ RIM = np.float32(1.4)  # weight of a patch's outer rows and columns in the avera
 MATCH_ROWS = 12  # the most that one call of `match` takes
 _STRIP = 64  # columns matched at a time, which keeps the working set in the cache
 _BEST = MATCH_ROWS * _STRIP + 16  # the slack keeps the ranks off one another's cache lines
+_TOGETHER = 4  # candidates sorted in one pass; a quarter turn leaves them the same, so none is left over
 _BATCH = 16
 _SURROUND = np.float32(0.4)  # weight of the ring round a patch in its distance
 
@@ -35,18 +36,46 @@ def is_candidate(dy: int, dx: int) -> bool:
 
 
 @kernel
+def _pair(y: int, x: int, height: int, width: int) -> tuple[int, int]:
+    """Where a pixel and its right neighbour lie, once the even and the odd columns are apart."""
+    return (x % 2 * height + y) * width + x // 2, ((x + 1) % 2 * height + y) * width + (x + 1) // 2
+
+
+@kernel
+def _cells(pixels: Array, at: int, own: tuple[int, int], other: tuple[int, int], width: int) -> Any:
+    """The squared distances between two rows of 2×2 cells."""
+    a = vectors.load(pixels, at + own[0]) - vectors.load(pixels, at + other[0])
+    b = vectors.load(pixels, at + own[1]) - vectors.load(pixels, at + other[1])
+    c = vectors.load(pixels, at + width + own[0]) - vectors.load(pixels, at + width + other[0])
+    d = vectors.load(pixels, at + width + own[1]) - vectors.load(pixels, at + width + other[1])
+    return a * a + b * b + c * c + d * d
+
+
+@kernel
+def _sort_in(keys: Array, count: int) -> None:
+    """`keys` has a row for each of four candidates, and then the nearest so far in order, which they may join."""
+    for i in range(count):
+        a, b, c, d = keys[i], keys[_BEST + i], keys[2 * _BEST + i], keys[3 * _BEST + i]
+        for row in range(_TOGETHER, _TOGETHER + GROUP - 1):
+            held = keys[row * _BEST + i]
+            held, a = min(held, a), max(held, a)
+            held, b = min(held, b), max(held, b)
+            held, c = min(held, c), max(held, c)
+            keys[row * _BEST + i], d = min(held, d), max(held, d)
+
+
+@kernel
 def match(columns: Array, radius: int, matches: Array, start: int, stop: int) -> None:
     """Sort the nearest patches into matches[row, :, column]; the patch itself comes first.
 
-    `columns` holds the image's even and odd columns apart. Group (y, x) is at pixel
+    `columns` holds the image's even and odd columns apart, each with a vector to spare. Group (y, x) is at pixel
     (2y + radius + 1, 2x + radius + 1), and distances are over its 6×6 surround, as 3×3 cells.
     """
     side = 2 * radius + 1
     _, height, width = columns.shape
-    pixels, below, rows = columns.reshape(-1), np.uint64(width), stop - start
-    cells, distances = np.zeros((rows + 3) * _STRIP, np.float32), np.empty(rows * _STRIP, np.float32)
-    down, keys = np.empty(rows * _STRIP + 2, np.float32), distances.view(np.int32)
-    best = np.empty((GROUP - 1) * _BEST, np.int32)
+    pixels, rows = columns.reshape(-1), stop - start
+    down, keys = np.zeros(rows * _STRIP + 2, np.float32), np.empty((_TOGETHER + GROUP - 1) * _BEST, np.int32)
+    best, waiting = keys[_TOGETHER * _BEST :], 0
     for left in range(0, matches.shape[2], _STRIP - 2):
         count = min(_STRIP - 2, matches.shape[2] - left)
         best[:] = 2**31 - 1
@@ -54,26 +83,21 @@ def match(columns: Array, radius: int, matches: Array, start: int, stop: int) ->
             dy, dx = index // side, index % side
             if not is_candidate(dy - radius, dx - radius):
                 continue
-            for y in range(rows + 2):
-                top, out = 2 * (start + y), np.uint64(y * _STRIP)
-                a = np.uint64((radius % 2 * height + top + radius) * width + radius // 2 + left)
-                b = np.uint64(((radius + 1) % 2 * height + top + radius) * width + (radius + 1) // 2 + left)
-                c = np.uint64((dx % 2 * height + top + dy) * width + dx // 2 + left)
-                d = np.uint64(((dx + 1) % 2 * height + top + dy) * width + (dx + 1) // 2 + left)
-                for i in range(count + 2):
-                    at, under = np.uint64(i), np.uint64(i) + below
-                    upper = (pixels[a + at] - pixels[c + at]) ** 2 + (pixels[b + at] - pixels[d + at]) ** 2
-                    lower = (pixels[a + under] - pixels[c + under]) ** 2 + (pixels[b + under] - pixels[d + under]) ** 2
-                    cells[out + at] = upper + lower
-            for i in range(down.size):
-                down[i] = cells[i + _STRIP] + _SURROUND * (cells[i] + cells[i + 2 * _STRIP])
-            for i in range(distances.size):
-                distances[i] = down[i + 1] + _SURROUND * (down[i] + down[i + 2])
-            for i in range(keys.size):
-                key = np.int32((keys[i] & ~INDEX_MASK) | index)
-                for rank in range(GROUP - 1):
-                    held = best[rank * _BEST + i]
-                    best[rank * _BEST + i], key = min(held, key), max(held, key)
+            own, other = _pair(radius, radius, height, width), _pair(dy, dx, height, width)
+            for x in range(0, count + 2, LANES):
+                at = 2 * start * width + left + x
+                above, here = _cells(pixels, at, own, other, width), _cells(pixels, at + 2 * width, own, other, width)
+                for y in range(rows):
+                    below = _cells(pixels, at + (2 * y + 4) * width, own, other, width)
+                    vectors.store(down, y * _STRIP + x, here + _SURROUND * (above + below))
+                    above, here = here, below
+            fresh = keys[waiting * _BEST :]
+            for i in range(rows * _STRIP):
+                distance = np.float32(down[i + 1] + _SURROUND * (down[i] + down[i + 2]))
+                fresh[i] = (distance.view(np.int32) & ~INDEX_MASK) | index
+            waiting = (waiting + 1) % _TOGETHER
+            if not waiting:
+                _sort_in(keys, rows * _STRIP)
         for y in range(rows):
             for x in range(count):
                 matches[start + y, 0, left + x] = radius * side + radius
@@ -141,7 +165,9 @@ def _shrink_group(group: Array, inverse_cuts: Any) -> Any:
 
 
 @kernel
-def filter_groups(image: Array, matches: Array, radius: int, cuts: Array, sums: Array, start: int, stop: int) -> None:
+def filter_groups(
+    image: Array, matches: Array, radius: int, cuts: Array, sums: Array, start: int, stop: int, step: int
+) -> None:
     """Add each filtered patch to sums[0], and its weight to its corner in sums[1]. Sparser groups weigh more."""
     width, side = image.shape[1], 2 * radius + 1
     pixels, total, weight = image.reshape(-1), sums[0].reshape(-1), sums[1].reshape(-1)
@@ -152,7 +178,7 @@ def filter_groups(image: Array, matches: Array, radius: int, cuts: Array, sums: 
     # Each step is done for a batch of groups, so that the processor has other work while one waits for its result.
     groups, corners = np.empty((_BATCH, GROUP * LANES), np.float32), np.empty((_BATCH, GROUP), np.uint64)
     shares = np.empty(_BATCH, np.float32)
-    for y in range(start, stop):
+    for y in range(start, stop, step):
         for first in range(0, matches.shape[2], _BATCH):
             count = min(_BATCH, matches.shape[2] - first)
             for k in range(GROUP):

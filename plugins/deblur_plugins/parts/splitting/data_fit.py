@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from deblur_core import Problem, Step
+from deblur_core import Blur, Problem, Step
 from deblur_core.toolkit import Array, Canvas, Ground, norm
-from deblur_plugins.parts.bands import pointwise
+from deblur_plugins.parts.bands import fused, pointwise
 from deblur_plugins.parts.opponent import analyse, synthesise
 from deblur_plugins.parts.splitting import misfit, star_target
 from deblur_plugins.parts.splitting.options import Splitting
@@ -54,6 +54,8 @@ class DataFit:
             transfers += [canvas.transfer * problem.noise.colour_transfer(canvas.shape)] * 2
             spectra += [problem.noise.spectrum(canvas.shape, colour=True)] * 2
         self.H = np.stack(transfers)
+        K, alike = problem.convolution, len(canvas.shape) == 2 and np.array_equal(self.H[0], self.H[-1])
+        self._shared_blur = Blur(K.psf, canvas.shape, "periodic", K.psf_center) if alike else None  # it may beat FFTs
         self.power = np.abs(self.H) ** 2
         self._white = min(1.0, *(float(spectrum.min()) for spectrum in spectra))
         self.coloured = np.stack(spectra) - self._white
@@ -91,10 +93,9 @@ class DataFit:
     def _to_working(self, image: Array) -> Array:
         return np.asarray((image - self.offset) / self.scale, np.float32)
 
-    def _to_image(self, x: Array, out: Array | None = None) -> Array:
-        image = np.multiply(x, self.scale, out=out, dtype=self._problem.observed.dtype)
-        image += self.offset
-        return np.asarray(image)
+    def _to_image(self, x: Array, out: Array) -> None:
+        np.multiply(x, self.scale, out=out, dtype=out.dtype)
+        out += self.offset
 
     def _find_floor(self, options: Splitting) -> Array:
         if options.stars and self.g.ndim == 3:
@@ -115,6 +116,9 @@ class DataFit:
         return x
 
     def blur(self, x: Array) -> Array:
+        if self._shared_blur:
+            planes = [self._shared_blur.apply(plane) for plane in x]
+            return planes[0][None] if len(planes) == 1 else np.stack(planes)
         pointwise(operator.imul, spectra := analyse(x), self.H)
         return synthesise(spectra, self.canvas.shape)
 
@@ -148,9 +152,9 @@ class DataFit:
             x = self._at_star_size(x, blurred) if done else star_target.softened(x, self._star_size)
         if self._left_alone is not None:
             x = x + self._left_alone * (self._as_observed - x)
-        observed, x = self._channels(self._problem.observed), x[(slice(None), *self.canvas.scene)]
-        residual = math.hypot(*pointwise(lambda fit, g: norm(self._to_image(fit) - g), blurred[self.frame], observed))
-        pointwise(self._to_image, x, scene := np.empty(x.shape, observed.dtype))
+        misfits = pointwise(lambda fit, g: norm(fit - g), blurred[self.frame], self._as_observed[self.frame])
+        residual, x = self.scale * math.hypot(*misfits), x[(slice(None), *self.canvas.scene)]
+        pointwise(self._to_image, x, scene := np.empty(x.shape, self._problem.observed.dtype))
         return Step(np.moveaxis(scene, 0, -1) if self._problem.colour else scene[0], residual, done=done)
 
     def nearest_fit(self, z: Array, blurred: Array, coupling: float, passes: int) -> Array:
@@ -159,21 +163,15 @@ class DataFit:
         With uniform weights this is one division in frequency. Lower weights mean that part of the
         misfit e is excused, and conjugate gradients find how much, going on from the last call.
         """
+        from deblur_plugins.parts.kernels import splitting as kernels
+
         pointwise(np.subtract, self.g, blurred, e := np.empty_like(blurred))
         weights = self._weights = self._weights or Weights(self.weight)
         if self.clipped is not None:
             weights = weights.without(self.clipped & (e < 0))
         top, form = weights.top, np.empty_like(self.power)
-
-        def find_form(form: Array, power: Array, coloured: Array) -> None:
-            np.reciprocal(power * (top / coupling) + (top * coloured + 1), out=form)
-
-        def solve(spectrum: Array, form: Array, H: Array) -> None:
-            spectrum *= H.conj()
-            spectrum *= top / coupling * form
-
-        pointwise(find_form, form, self.power, self.coloured)
+        fused(kernels.find_form, form, self.power, self.coloured, numbers=[top / coupling, top])
         spectra = weights.excuse(e, self._excused, form, passes)
-        pointwise(solve, spectra, form, self.H)
+        fused(kernels.solve_fit, spectra, form, self.H, numbers=[top / coupling])
         pointwise(operator.iadd, x := synthesise(spectra, self.canvas.shape), z)
         return x

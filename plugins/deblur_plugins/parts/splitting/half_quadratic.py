@@ -8,7 +8,7 @@ import numpy as np
 
 from deblur_core import Step
 from deblur_core.toolkit import Array
-from deblur_plugins.parts.bands import pointwise
+from deblur_plugins.parts.bands import fused, pointwise
 from deblur_plugins.parts.splitting import tv_admm
 from deblur_plugins.parts.splitting.data_fit import DataFit
 from deblur_plugins.parts.splitting.options import DONE
@@ -55,12 +55,9 @@ def _fitted(fit: DataFit, z: Array, blurred: Array, coupling: float, passes: int
 
 
 def _towards(here: Array, there: Array, share: float) -> Array:
-    def move(out: Array, here: Array, there: Array) -> None:
-        np.subtract(there, here, out=out)
-        out *= share
-        out += here
+    from deblur_plugins.parts.kernels import splitting as kernels
 
-    pointwise(move, moved := np.empty_like(here), here, there)
+    fused(kernels.move, moved := np.empty_like(here), here, there, numbers=[share])
     return moved
 
 

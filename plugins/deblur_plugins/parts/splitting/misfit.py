@@ -21,7 +21,7 @@ def trust(misfit: Array, explained: Array, sigma: float) -> Array:
     tolerated = max(_OVER_NOISE * sigma**2, _OVER_USUAL * float(np.median(energy[::4, ::4])))
     brightness = explained.sum(axis=0) / len(explained) ** 0.5
     relief = _local_mean((brightness - _local_mean(brightness, _NEIGHBOURHOOD)) ** 2, _NEIGHBOURHOOD)
-    return np.asarray(np.maximum(energy / (tolerated + _AT_EDGES**2 * relief), 1) ** -2)
+    return np.asarray(1 / np.maximum(energy / (tolerated + _AT_EDGES**2 * relief), 1) ** 2)
 
 
 def lost_light(misfit: Array, psf: Array) -> Array:

@@ -5,14 +5,14 @@ The splits are u = K x + coloured noise, which makes the data term pointwise; v 
 
 import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from deblur_core import Problem, Step
-from deblur_core.toolkit import Array, laplacian, parallel_for
-from deblur_plugins.parts.bands import over_rows, pointwise
+from deblur_core.toolkit import Array, laplacian, parallel_map
+from deblur_plugins.parts.bands import fused, over_rows
 from deblur_plugins.parts.opponent import analyse, synthesise
 from deblur_plugins.parts.splitting.data_fit import DataFit, effort
 from deblur_plugins.parts.splitting.options import DONE
@@ -32,7 +32,7 @@ def usual_iterations(problem: Problem, bounded: bool | None, stars: bool | None)
     """Constraints converge slowly, and points of light against a floor slowest. A photo seldom touches its floor."""
     if bounded and (stars or not problem.linear_light):
         return 100 if stars else 50
-    return round(10 + 12 * effort(problem)) if problem.convolution.boundary in ("unknown", "periodic") else 40
+    return max(14, round(10 + 12 * effort(problem))) if problem.convolution.boundary in ("unknown", "periodic") else 40
 
 
 def steps(fit: DataFit, weight: float, planned: int) -> Iterator[Step]:
@@ -42,6 +42,8 @@ def steps(fit: DataFit, weight: float, planned: int) -> Iterator[Step]:
 
 def iterates(fit: DataFit, weight: float, planned: int) -> Iterator[tuple[Array, Array]]:
     """x and K x, on their way to the least of ½ the data term + weight TV(x). Each is good until the next."""
+    from deblur_plugins.parts.kernels import splitting as kernels
+
     reviews = {round(share * planned) for share in _REVIEWS if planned >= _SETTLED}
     shape = fit.canvas.shape
     on_gradient = weight / _CUT
@@ -58,57 +60,35 @@ def iterates(fit: DataFit, weight: float, planned: int) -> Iterator[tuple[Array,
     s_data, s_bounds = blurred.copy(), x.copy() if fit.constrained else x
     s_gradient = np.zeros((len(shape), *x.shape), np.float32)
     relaxation = np.float32(1)
-    sources = np.empty((2, *x.shape), np.float32)
+    target = np.empty_like(x)
     ceiling = np.zeros(x.shape, bool) if fit.clipped is None else fit.clipped
-
-    def data_step(target: Array, s: Array, blurred: Array, g: Array, trust: Array, clipped: Array) -> None:
-        """Advance `s`, and set `target` to u less its multiplier."""
-
-        def correction() -> Array:
-            pull = g - s
-            pull *= trust
-            return pull if fit.clipped is None else np.maximum(pull, 0, out=pull, where=clipped)
-
-        if relaxation > 1:
-            s += relaxation * (blurred - s - correction())
-        np.add(s, 2 * correction(), out=target)
-
-    def solve(data: Array, prior: Array, seen: Array, *factors: Array) -> None:
-        """The spectra become those of u, x and K x."""
-        from_data, from_prior, H, kept = factors
-        prior *= from_prior
-        prior += from_data * data
-        np.multiply(prior, H, out=seen)
-        data += kept * (seen - data)
 
     for count in itertools.count():
         if count in reviews:
             fit.review(model)
             trust = fit.weight / (fit.weight + on_data)
-        sources[1] = gradient_step(s_gradient, x, relaxation)
+        pull = gradient_step(s_gradient, x, relaxation)
         if fit.constrained:
             s_bounds += relaxation * (x - fit.project(s_bounds)) if relaxation > 1 else 0
-            sources[1] += on_bounds / on_gradient * (2 * (bounded := fit.project(s_bounds)) - s_bounds)
-        pointwise(data_step, sources[0], s_data, model, fit.g, trust, ceiling)
-        data, prior = _both(analyse, sources, x[0].size)
+            pull += on_bounds / on_gradient * (2 * (bounded := fit.project(s_bounds)) - s_bounds)
+        fused(kernels.data_step, target, s_data, model, fit.g, trust, ceiling, numbers=[_RELAXATION * bool(count)])
+        data, prior = _both(analyse, (target, pull), x[0].size)
         seen = [np.empty_like(spectrum) for spectrum in data]
-        pointwise(solve, data, prior, seen, from_data, from_prior, fit.H, kept)
+        fused(kernels.solve_tv, data, prior, seen, from_data, from_prior, fit.H, kept)
         x, model = _both(lambda spectra: synthesise(spectra, shape), (prior, data), x[0].size)
         blurred = model if white or fit.constrained else synthesise(seen, shape)
-        del data, prior, seen
+        del data, prior, seen, pull
         if fit.constrained and relaxation == 1:  # w has not moved yet
             bounded = fit.project(x)
         yield (bounded, fit.blur(bounded)) if fit.constrained else (x, blurred)
         relaxation = np.float32(_RELAXATION)
 
 
-def _both(transform: Callable[[Any], Any], pair: Iterable[Any], size: int) -> list[Any]:
+def _both(transform: Callable[[Any], Any], pair: Sequence[Any], size: int) -> list[Any]:
     """Two transforms side by side keep two cores busier than one after the other would."""
-    items = list(pair)
     if size < 50_000 or (os.cpu_count() or 1) > 3:
-        return [transform(item) for item in items]
-    parallel_for(2, 1, lambda i, _: items.__setitem__(i, transform(items[i])))
-    return items
+        return [transform(item) for item in pair]
+    return parallel_map(transform, pair)
 
 
 def gradient_step(s: Array, x: Array, relaxation: np.float32) -> Array:

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from deblur_core.toolkit import Array, add_scaled, dot, multiplicity, scale_and_add
-from deblur_plugins.parts.bands import pointwise
+from deblur_core.toolkit import Array, add_scaled, multiplicity, scale_and_add
+from deblur_plugins.parts.bands import fused, pointwise
 from deblur_plugins.parts.opponent import analyse, synthesise
 
 
@@ -17,15 +17,14 @@ class Weights:
     def __init__(self, weight: Array) -> None:
         self.top = float(weight.max()) or 1.0
         self._share = weight / self.top
-        self._slack = 1 - self._share
-        self._uniform = not self._slack.any()
-        self._stiffness = self._share / np.maximum(self._slack, 1e-6) if np.any(self._share * self._slack) else None
+        slack = 1 - self._share
+        self._uniform = not slack.any()
+        self._stiffness = self._share / np.maximum(slack, 1e-6) if np.any(self._share * slack) else None
 
     def without(self, samples: Array) -> "Weights":
         """The same, with no weight on the samples in this mask."""
         fewer, kept = copy.copy(self), ~samples
-        fewer._share = self._share * kept
-        fewer._slack, fewer._uniform = 1 - fewer._share, False
+        fewer._share, fewer._uniform = self._share * kept, False
         fewer._stiffness = None if self._stiffness is None else self._stiffness * kept
         return fewer
 
@@ -37,61 +36,52 @@ class Weights:
         """
         if self._uniform:
             return analyse(e)
-        shape, p = e.shape[1:], np.empty_like(e)
-        scaling, stiffness, mean_form = self._slack, self._stiffness, float(form.mean())
+        from deblur_plugins.parts.kernels import splitting as kernels
 
-        def start(excused: Array, e: Array, guess: Array, share: Array, slack: Array) -> None:
-            guess *= slack
-            e *= share
-            np.add(e, guess, out=excused)
+        shape, p, stiffness, mean_form = e.shape[1:], np.empty_like(e), self._stiffness, float(form.mean())
 
-        def stiffen(scaling: Array, gradient: Array, e: Array, guess: Array, share: Array, stiffness: Array) -> None:
-            gradient -= e
-            gradient += stiffness * guess
-            slack = 1 - share
-            np.divide(slack, slack * mean_form + share, out=scaling)
+        def precondition(out: Array) -> float:
+            return sum(fused(kernels.precondition, out, gradient, self._share, numbers=[mean_form]))
 
-        def descend(step: float, gradient: Array, change: Array, factor: Array | float = 1) -> None:
-            gradient -= step * factor * change
+        def times_form(spectra: list[Array]) -> Array:
+            fused(kernels.weigh, products := [np.empty_like(spectrum) for spectrum in spectra], form, spectra)
+            return synthesise(products, shape)
 
-        pointwise(start, p, e, guess, self._share, self._slack)
+        fused(kernels.start_excusing, p, e, guess, self._share)
         spectra = analyse(p)
-        gradient = synthesise(_times(form, spectra), shape)
+        gradient = times_form(spectra)
         if stiffness is not None:
-            pointwise(stiffen, scaling := np.empty_like(e), gradient, e, guess, self._share, stiffness)
-        pointwise(np.multiply, scaling, gradient, p)
-        size = dot(gradient, p)
+            fused(kernels.stiffen, gradient, e, guess, stiffness)
+        size = precondition(p)
         for remaining in reversed(range(passes)):
             direction = analyse(p)
-            weighted = _times(form, direction)
-            curvature = sum(_parseval(a, b, shape) for a, b in zip(weighted, direction, strict=True))
+            curvature = _in_frequency(form, direction, shape)
             if stiffness is not None:
-                curvature += sum(pointwise(lambda p, stiffness: dot(p, stiffness * p), p, stiffness))
+                curvature += sum(fused(kernels.weighted_power, p, stiffness))
             if size <= 1e-30 or curvature <= 0:
                 break
-            for whole, part in zip((*spectra, *guess), (*direction, *p), strict=True):
-                add_scaled(whole, -size / curvature, part)
+            step = -size / curvature
+            for whole, part in zip(spectra, direction, strict=True):
+                add_scaled(whole.view(np.float32), step, part.view(np.float32))
+            add_scaled(guess, step, p)
             if remaining:
-                pointwise(partial(descend, size / curvature), gradient, synthesise(weighted, shape))
+                add_scaled(gradient, step, times_form(direction))
                 if stiffness is not None:
-                    pointwise(partial(descend, size / curvature), gradient, p, stiffness)
-                pointwise(np.multiply, scaling, gradient, z := e)  # which has served its turn
-                size, previous = dot(gradient, z), size
+                    pointwise(partial(_add_product, step), gradient, p, stiffness)
+                size, previous = precondition(z := e), size  # e has served its turn
                 scale_and_add(p, size / previous, z)
-            del direction, weighted
+            del direction
         return spectra
 
 
-def _times(form: Array, spectra: list[Array]) -> list[Array]:
-    pointwise(np.multiply, form, spectra, products := [np.empty_like(spectrum) for spectrum in spectra])
-    return products
+def _add_product(factor: float, total: Array, a: Array, b: Array) -> None:
+    total += factor * a * b
 
 
-def _parseval(a: Array, b: Array, shape: tuple[int, ...]) -> float:
-    """The inner product of two real arrays, from their `rfft`s."""
+def _in_frequency(form: Array, spectra: list[Array], shape: tuple[int, ...]) -> float:
+    """pᵀ Q p, from the `rfft`s of p's channels."""
+    from deblur_plugins.parts.kernels.splitting import weighted_power
+
     unpaired = multiplicity(shape) == 1
-    whole, once = (
-        dot(p.ravel().view(np.float32), q.ravel().view(np.float32))
-        for p, q in ((a, b), (a[..., unpaired], b[..., unpaired]))
-    )
-    return (2 * whole - once) / math.prod(shape)
+    once = sum(np.sum(q[..., unpaired] * np.abs(p[..., unpaired]) ** 2) for q, p in zip(form, spectra, strict=True))
+    return float(2 * sum(fused(weighted_power, spectra, form)) - once) / math.prod(shape)
