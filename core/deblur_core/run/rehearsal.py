@@ -46,7 +46,7 @@ def _sum_large_arrays(dtype: type[np.floating]) -> None:
 
 def default_method() -> None:
     _sum_large_arrays(np.float32)
-    restore(_photo(), _STREAK, params={"photon_noise": True})
+    restore(_photo(), _STREAK)
 
 
 def finding_the_blur() -> None:

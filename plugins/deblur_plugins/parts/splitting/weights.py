@@ -19,13 +19,13 @@ class Weights:
         self._share = weight / self.top
         slack = 1 - self._share
         self._uniform = not slack.any()
-        self._stiffness = self._share / np.maximum(slack, 1e-6) if np.any(self._share * slack) else None
+        self._stiffness = self._share / np.maximum(slack, 1e-6)
 
     def without(self, samples: Array) -> "Weights":
         """The same, with no weight on the samples in this mask."""
         fewer, kept = copy.copy(self), ~samples
         fewer._share, fewer._uniform = self._share * kept, False
-        fewer._stiffness = None if self._stiffness is None else self._stiffness * kept
+        fewer._stiffness = self._stiffness * kept
         return fewer
 
     def excuse(self, e: Array, guess: Array, form: Array, passes: int) -> list[Array]:
@@ -50,14 +50,11 @@ class Weights:
         fused(kernels.start_excusing, p, e, guess, self._share)
         spectra = analyse(p)
         gradient = times_form(spectra)
-        if stiffness is not None:
-            fused(kernels.stiffen, gradient, e, guess, stiffness)
+        fused(kernels.stiffen, gradient, e, guess, stiffness)
         size = precondition(p)
         for remaining in reversed(range(passes)):
             direction = analyse(p)
-            curvature = _in_frequency(form, direction, shape)
-            if stiffness is not None:
-                curvature += sum(fused(kernels.weighted_power, p, stiffness))
+            curvature = _in_frequency(form, direction, shape) + sum(fused(kernels.weighted_power, p, stiffness))
             if size <= 1e-30 or curvature <= 0:
                 break
             step = -size / curvature
@@ -66,8 +63,7 @@ class Weights:
             add_scaled(guess, step, p)
             if remaining:
                 add_scaled(gradient, step, times_form(direction))
-                if stiffness is not None:
-                    pointwise(partial(_add_product, step), gradient, p, stiffness)
+                pointwise(partial(_add_product, step), gradient, p, stiffness)
                 size, previous = precondition(z := e), size  # e has served its turn
                 scale_and_add(p, size / previous, z)
             del direction
