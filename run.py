@@ -144,9 +144,6 @@ def test(arguments: list[str]) -> None:
         ]
     os.chdir(ROOT)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
-    # glibc would hand each large array back to the system, and fetching the next costs the numerical tests a fifth.
-    for name, megabytes in (("TRIM_THRESHOLD", 1024), ("MMAP_THRESHOLD", 32), ("TOP_PAD", 64)):
-        os.environ.setdefault(f"MALLOC_{name}_", str(megabytes << 20))
     must(PYTHON, "-m", "pytest", "-n", min(os.cpu_count() or 1, 4), "--dist", "worksteal", *arguments)
 
 

@@ -61,10 +61,11 @@ def main() -> None:
     from PySide6.QtWidgets import QApplication
 
     from deblur_core import DeblurError
-    from deblur_core.doors.warming import compile_in_background
+    from deblur_core.doors.warming import compile_in_background, keep_freed_memory
     from deblur_gui import desktop, jobs, screenshot
     from deblur_gui.window import Window
 
+    keep_freed_memory()
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Deblur")
     application.setOrganizationName("Deblur")

@@ -6,9 +6,11 @@ import pytest
 from hypothesis import settings
 
 from deblur_core.cli import main
+from deblur_core.numerics.heap import keep_freed_memory
 from deblur_core.plugin.registry import REGISTRY
 from helpers import problem
 
+keep_freed_memory()
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")

@@ -8,6 +8,7 @@ from deblur_core.cli import batch, compare, experiments, plugins, psf, restore, 
 from deblur_core.cli.options import global_options
 from deblur_core.cli.output import prepare_streams
 from deblur_core.errors import DeblurError, describe
+from deblur_core.numerics.heap import keep_freed_memory
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback()(global_options)
@@ -23,6 +24,7 @@ app.add_typer(plugins.app, name="plugins")
 def main(arguments: list[str] | None = None) -> None:
     """A refusal prints one message and exits with 2."""
     prepare_streams()
+    keep_freed_memory()
     try:
         app(arguments, prog_name="deblur")
     except (DeblurError, MemoryError) as error:
