@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QApplication
 from skimage import data
 
 from deblur_core import Picture, degrade, metrics
+from deblur_core.numerics.heap import keep_freed_memory
 from deblur_core.project.case import Case, Task, execute
 from deblur_core.project.opening import warm_up
 from deblur_core.project.sketch import sketch
@@ -60,6 +61,17 @@ def watch(window, stop_after=None):
     timer.stop()
     window.document.set_runs([])
     return ticks[-1] - began, np.diff(ticks).max()
+
+
+def undisturbed(window):
+    """Seconds from Restore to the end. The timer in `watch` would itself add a few percent."""
+    loop, began = QEventLoop(), time.perf_counter()
+    window.restore()
+    window.restoring.lane.changed.connect(loop.quit)
+    loop.exec()
+    seconds = time.perf_counter() - began
+    window.document.set_runs([])
+    return seconds
 
 
 def first_views(window):
@@ -116,15 +128,15 @@ def during_a_run(window, settings):
     window.document.set_settings(settings)
     QTest.qWait(500)  # so that building the workspace does not count as a stall of the run
     headless, watched = [], []
-    for _ in range(2):
+    for _ in range(3):
         headless += best_times({"": partial(execute, Task(case, settings))}, 1).values()
-        watched.append(watch(window))
+        watched.append(undisturbed(window))
     stops = [watch(window, share * min(headless))[0] for share in (0.05, 0.3, 0.7)]
-    seconds, stalls = np.transpose(watched)
+    stall = max(watch(window)[1] for _ in range(2))
     print(
-        f"{settings.solver}: longest stall {stalls.max() * 1e3:.0f} ms; "
+        f"{settings.solver}: longest stall {stall * 1e3:.0f} ms; "
         f"Stop takes at most {max(stops) * 1e3:.0f} ms; "
-        f"watching adds {seconds.min() / min(headless) - 1:.0%} to {min(headless):.1f} s"
+        f"watching adds {min(watched) / min(headless) - 1:.0%} to {min(headless):.1f} s"
     )
 
 
@@ -146,6 +158,7 @@ def main(folder, names):
 
 
 if __name__ == "__main__":
+    keep_freed_memory()
     application = QApplication()
     application.setStyle("Fusion")
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,12 +1,13 @@
 """The live convergence plots."""
 
 import math
+import time
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
@@ -18,6 +19,8 @@ from deblur_gui.views.plot import Plot, pen_of
 from deblur_gui.widgets import Choice, captioned, configured, plain_label, row, silenced
 
 _MARKS = {"stop": ("o", 8), "best": ("star", 14)}
+_AFTER_THE_PICTURE = 0.03  # seconds; drawing both at once would hold the window twice as long
+_PAUSE_SHARE, _LONGEST_PAUSE = 0.4, 1.5  # of a run's time so far, and seconds; a long curve changes little
 _DEEPEST = 1  # decades below the residual, to which the filtered one is followed; it dives to zero
 
 
@@ -59,7 +62,17 @@ class Curves(QWidget):
             signal.connect(self._rescale)
         for signal in (document.runs_changed, document.selection_changed, document.case_changed):
             signal.connect(lambda: self._refresh())
-        document.run_advanced.connect(lambda run: self._refresh(run) if self.isVisible() else None)
+        self._advanced: Run | None = None
+        self._drawn_at = 0.0
+        self._later = QTimer(self, singleShot=True)
+        self._later.timeout.connect(lambda: self._refresh(self._advanced))
+        document.run_advanced.connect(self._follow)
+
+    def _follow(self, run: Run) -> None:
+        self._advanced = run
+        if self.isVisible() and not self._later.isActive():
+            pause = min(_PAUSE_SHARE * run.result.seconds, _LONGEST_PAUSE)
+            self._later.start(round(1000 * max(self._drawn_at + pause - time.monotonic(), _AFTER_THE_PICTURE)))
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -127,7 +140,9 @@ class Curves(QWidget):
         return key
 
     def _refresh(self, only: Run | None = None) -> None:
-        runs = self._document.visible_runs
+        self._advanced, runs = None, self._document.visible_runs
+        self._later.stop()
+        self._drawn_at = time.monotonic()
         upper = self._offer_curves(runs)  # even while hidden, as exports and projects ask which is chosen
         if not (self.traces and self.isVisible()):
             return
@@ -155,6 +170,8 @@ class Curves(QWidget):
         self.noise.setValue(math.log10(noise) if self.log.isChecked() and noise else noise)
         filtered = any(FILTERED in run.result.history for run in runs)
         self.lower_key.setText(("Dotted: noise level. " * (noise > 0) + "Dashed: filtered." * filtered).strip())
+        for plot in (self.lower_plot, self.upper_plot):  # left until painting, this would call for a second coat
+            plot.getViewBox().prepareForPaint()
 
     def _draw(self, trace: _Trace, run: Run, name: str) -> None:
         selected, axes = run is self._document.selected, (self.against.value, self.log.isChecked())

@@ -23,6 +23,10 @@ class Look:
     colours: Array | None = None  # a lookup table for grey pictures
     profile: bytes | None = None  # the picture's ICC profile
 
+    def same_as(self, other: "Look") -> bool:
+        alike = (self.levels, self.stretch, self.profile) == (other.levels, other.stretch, other.profile)
+        return alike and self.colours is other.colours
+
     def coloured(self, pixels: Array) -> Array:
         """uint8 pixels in the colours that the screen is to show."""
         if self.colours is not None and pixels.ndim == 2:
@@ -42,7 +46,8 @@ class Layer(pg.ImageItem):  # type: ignore[misc]
 
     def show_data(self, data: Array | None, look: Look, origin: tuple[int, int] = (0, 0), step: int = 1) -> None:
         """Each of its pixels covers `step` of the picture's each way."""
-        self.data, self.look, self._origin, self._step, self._drawn = data, look, origin, step, ()
+        if not (data is self.data and look.same_as(self.look) and (origin, step) == (self._origin, self._step)):
+            self.data, self.look, self._origin, self._step, self._drawn = data, look, origin, step, ()
         self.redraw()
 
     def redraw(self) -> None:

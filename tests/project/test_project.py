@@ -127,7 +127,8 @@ def test_snapshots_thin_out_within_their_budget():
     for iteration in range(1, 101):
         snapshots.add(run, iteration, np.zeros(100_000, np.uint8))
     assert snapshots.nbytes <= 2**20
-    assert list(snapshots.of(run)) == list(range(1, 101, 16))
+    assert len(snapshots.of(run)) == 10
+    assert set(range(1, 101, 16)) <= set(snapshots.of(run)) <= set(range(1, 101, 8))
 
 
 def test_a_verdict_is_kept_and_a_name_that_is_not_utf_8_stops_no_save(tmp_path):

@@ -20,14 +20,14 @@ class _Kept:
         return len(self.images) * next(iter(self.images.values())).nbytes if self.images else 0
 
     def thin(self) -> None:
-        self.stride *= 2
-        self.images = {
-            i: image for i, image in self.images.items() if (i - 1) % self.stride == 0 and len(self.images) > 1
-        }
+        """Drop one. The next iterate can then take its memory, which is much quicker than getting more."""
+        while len(self.images) > 1 and not any((i - 1) % self.stride for i in self.images):
+            self.stride *= 2
+        del self.images[max(self.images, key=lambda i: ((i - 1) % self.stride > 0, -i))]
 
 
 class Snapshots:
-    """Iterates of several runs. When they outgrow the budget, the largest run keeps every second one."""
+    """Iterates of several runs. When they outgrow the budget, the largest run is thinned evenly."""
 
     def __init__(self, budget_mb: float = BUDGET_MB) -> None:
         self._budget = budget_mb * 2**20
