@@ -118,8 +118,8 @@ class BatchDialog(QDialog):
             sources=list(self.rows),
             folder=Path(self.folder.text().strip()).expanduser(),
             psf=psf,
-            # A model holds only what the channels share, and so not their wavelengths.
-            spec=case.spec if case and psf is not None and case.channel_psfs is None else None,
+            spec=case.spec if case and psf is not None else None,
+            drawn_for=case.picture if case else None,
             channel_psfs=case.channel_psfs if case and psf is not None else None,
             settings=self._document.settings if psf is not None else self._document.settings.updated(psf_center=None),
             suffix=self.suffix.value,

@@ -142,10 +142,12 @@ def test_a_restored_volume_that_would_clip_is_saved_as_floats_unless_a_depth_is_
     assert (kept.dtype, clipped.dtype, batched.dtype, kept.max() > 65535) == ("f4", "u2", "f4", True)
 
 
-def test_an_albums_stacks_keep_their_own_optics_and_share_what_was_typed():
+def test_an_albums_or_a_batchs_stacks_keep_their_own_optics_and_share_what_was_typed():
     typed = PsfSpec.parse("widefield:na=1.2,wavelength=500,size=9,planes=3")
     first = Case(saved("a.tif", np.ones((4, 16, 16)), "ZYX")).with_spec(typed)
     second = Case(saved("b.tif", np.ones((4, 16, 16)), "ZYX", pixel=0.06))
     np.testing.assert_array_equal(Photo("b.tif", blur=first).opened().psf, second.with_spec(typed).psf)
     np.save("bare.npy", np.ones((5, 16, 16)))
     np.testing.assert_array_equal(Photo("bare.npy", blur=first).opened().psf, first.psf)
+    batch = Psfs.of(first.psf, first.spec, drawn_for=first.picture)
+    np.testing.assert_array_equal(batch.suiting(second.picture, False)[0].psf, second.with_spec(typed).psf)

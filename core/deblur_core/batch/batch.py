@@ -16,6 +16,7 @@ from deblur_core.batch.work import Psfs, Restored, restore_file
 from deblur_core.control import checkpoint, stage
 from deblur_core.errors import DeblurError, describe
 from deblur_core.io.atomic import check_writable
+from deblur_core.io.picture import Picture
 from deblur_core.io.reading import check_header, reading, split_source
 from deblur_core.io.writing import FORMATS, output_name
 from deblur_core.numerics.arrays import Array
@@ -45,6 +46,7 @@ class Batch:
         psf: An array, or a file, whose row order may follow each image's. None estimates each file's own.
         spec: The model that `psf` came from. One that varies is drawn again for each picture's proportions.
         channel_psfs: One for each channel, in place of `psf`.
+        drawn_for: The picture that a microscope's `spec` was completed from. Each file then keeps its own optics.
         suffix: The outputs' format, such as ".tif". None keeps each input's, or else uses TIFF.
         force: Replace files that this batch did not write. Inputs are never replaced.
     """
@@ -54,6 +56,7 @@ class Batch:
     psf: Array | str | None
     spec: PsfSpec | None = None
     channel_psfs: Array | None = None
+    drawn_for: Picture | None = None
     settings: Settings
     suffix: str | None = None
     force: bool = False
@@ -113,7 +116,7 @@ def run_batch(batch: Batch) -> Iterator[Row]:
     if not batch.sources:
         raise DeblurError("There are no files to restore.")
     _check_folder(batch)
-    psfs = None if batch.psf is None else Psfs.of(batch.psf, batch.spec, batch.channel_psfs)
+    psfs = None if batch.psf is None else Psfs.of(batch.psf, batch.spec, batch.channel_psfs, batch.drawn_for)
     ledger = Ledger(batch.folder, repr(settings.given()).encode() + (psfs.fingerprint() if psfs else b""))
     inputs = {split_source(source)[0].resolve() for source in batch.sources}
     waiting, targets = deque(batch.sources), _targets(batch, ledger)

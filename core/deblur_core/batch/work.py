@@ -1,6 +1,7 @@
 """One file's restoration. Bytes go in and out, so a cluster's workers need no shared disk."""
 
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from deblur_core.blur.grid import is_grid, normalise_grid
 from deblur_core.blur.psf import normalise_psf
 from deblur_core.control import checkpoint
 from deblur_core.errors import DeblurError
-from deblur_core.estimate.optics import MICROSCOPES
+from deblur_core.estimate.optics import MICROSCOPES, OpticsNeeded
 from deblur_core.io.picture import Picture
 from deblur_core.io.psfs import as_psf, psfs_suiting
 from deblur_core.io.reading import read_image, read_psf_grid
@@ -18,6 +19,8 @@ from deblur_core.io.writing import check_target, save_picture
 from deblur_core.numerics.arrays import Array
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.project.case import Case, Task, execute
+from deblur_core.project.cropping import cut_picture
+from deblur_core.project.microscope import with_optics_like
 from deblur_core.run.settings import Settings
 
 
@@ -37,23 +40,37 @@ class Psfs:
         model: One that depends on the picture, and is drawn again for each.
         measured: A PSF's file, which is made to suit each.
         channels: One PSF for each channel.
+        optics: A microscope's model, with a pixel of the picture that it was completed from.
     """
 
     psf: Array
     model: PsfSpec | None = None
     measured: Picture | None = None
     channels: Array | None = None
+    optics: Case | None = None
 
     @classmethod
-    def of(cls, psf: Array | str, spec: PsfSpec | None = None, channels: Array | None = None) -> "Psfs":
+    def of(
+        cls,
+        psf: Array | str,
+        spec: PsfSpec | None = None,
+        channels: Array | None = None,
+        drawn_for: Picture | None = None,
+    ) -> "Psfs":
         if not isinstance(psf, str):
-            return cls(psf, spec if is_grid(psf) or (spec and spec.model in MICROSCOPES) else None, channels=channels)
+            of_a_microscope = spec is not None and spec.model in MICROSCOPES
+            if of_a_microscope and drawn_for:
+                return cls(psf, channels=channels, optics=Case(cut_picture(drawn_for, np.s_[:1, :1]), spec=spec))
+            return cls(psf, spec if is_grid(psf) or of_a_microscope else None, channels=channels)
         if (grid := read_psf_grid(psf)) is not None:
             return cls(normalise_grid(grid))
         picture = read_image(psf)
         return cls(normalise_psf(as_psf(picture, top_down=False)), measured=picture)
 
     def suiting(self, picture: Picture, centre_given: bool) -> tuple[Case, list[str]]:
+        if self.optics:
+            with suppress(OpticsNeeded):  # then the PSFs serve as they are
+                return with_optics_like(Case(picture), self.optics), []
         if self.model:
             return Case(picture).with_spec(self.model), []
         if self.measured:
