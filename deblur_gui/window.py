@@ -178,6 +178,7 @@ class Window(QMainWindow):
         self.lanes.failed.connect(document.failed)
         document.failed.connect(self.show_error)
         document.told.connect(self.banner.tell)
+        document.workspace_changed.connect(self.viewer.canvas.setFocus)  # or Space would press some button
         self.picker.asking.connect(lambda asking: setattr(self.banner, "held", asking))
         self.files.viewpoint = partial(viewpoint, document, self.viewer, self.curves)
         self.files.project_opened.connect(lambda view: look_from(view, document, self.viewer, self.curves))

@@ -31,7 +31,7 @@ from deblur_gui.actions import Action, Declared, Key, Menu, Place
 from deblur_gui.dialogs import prompts
 from deblur_gui.dialogs.arrays import ArraysDialog
 from deblur_gui.dialogs.degrade import DegradeDialog
-from deblur_gui.document import Document
+from deblur_gui.document import RESTORE, Document
 from deblur_gui.jobs import Lane
 
 _RECENT = 8
@@ -92,7 +92,9 @@ class Files(QObject):
         if document.unsaved and self.ask:
             run = document.selected
             offer = run is not None and run.result.iterations > 0 and run not in document.exported
-            answer = prompts.ask_to_save(self._parent, offer, several=len(document.runs) > 1)
+            several = len(document.runs) > 1
+            for_a_photo = document.workspace == RESTORE and not (several or document.path or document.sweeps)
+            answer = prompts.ask_to_save(self._parent, offer, several, for_a_photo)
         if answer == QMessageBox.StandardButton.Save:
             self.save_project(then=proceed)
         elif answer == prompts.SAVE_IMAGE:

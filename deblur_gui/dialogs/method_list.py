@@ -98,7 +98,7 @@ class EstimatorList(QTreeWidget):
         self._chosen = chosen
         self.rows = {
             entry.name: QTreeWidgetItem(self, [plugin_title(entry), entry.plugin.traits.use or entry.description])
-            for entry in REGISTRY.usable("estimator")
+            for entry in sorted(REGISTRY.usable("estimator"), key=plugin_title)
         }
         for row in self.rows.values():
             row.setCheckState(0, Qt.CheckState.Unchecked)

@@ -25,17 +25,21 @@ _PATTERNS = " ".join(f"*.{ending} *.{ending.upper()}" for ending in _ENDINGS.spl
 OPENABLE = f"Images and projects (*{SUFFIX} {_PATTERNS});;All files (*)"
 
 
-def _ask(parent: QWidget, text: str, buttons: Button, names: Mapping[Button, str] | None = None) -> Button:
+def _ask(
+    parent: QWidget, text: str, buttons: Button, names: Mapping[Button, str] | None = None, usual: Button | None = None
+) -> Button:
     box = QMessageBox(QMessageBox.Icon.Question, "Deblur", text, buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     for button, name in (names or {}).items():
         box.button(button).setText(name)
+    if usual:
+        box.setDefaultButton(usual)
     answer = Button(box.exec())
     box.deleteLater()
     return answer
 
 
-def ask_to_save(parent: QWidget, offer_image: bool, several: bool) -> Button:
+def ask_to_save(parent: QWidget, offer_image: bool, several: bool, for_a_photo: bool) -> Button:
     text = "There is work that has not been saved. A project keeps all of it."
     buttons, names = (
         Button.Save | Button.Discard | Button.Cancel,
@@ -43,9 +47,11 @@ def ask_to_save(parent: QWidget, offer_image: bool, several: bool) -> Button:
     )
     if offer_image:
         text += f" An image keeps only the {'selected run' if several else 'restored picture'}."
+        if for_a_photo:
+            text = "The sharpened picture has not been saved. A project would also keep its blur and settings."
         buttons |= SAVE_IMAGE
         names[SAVE_IMAGE] = "Save &image…"
-    return _ask(parent, text, buttons, names)
+    return _ask(parent, text, buttons, names, SAVE_IMAGE if offer_image and for_a_photo else Button.Save)
 
 
 def ask_to_stop_batch(parent: QWidget) -> bool:

@@ -33,7 +33,7 @@ from deblur_gui.views.pane import Look
 from deblur_gui.views.plot import Plot
 from deblur_gui.widgets import Choice, LaneProgress, NumberBox, button, configured, plain_label, row, silenced, tip
 
-_THUMBNAIL = 160
+_THUMBNAIL = 160  # seven fit side by side
 _SCORES = {"Relative error": "relative_error", "PSNR (dB)": "psnr", "SSIM": "ssim"}
 _WITHOUT_TRUTH = {"Residual over noise": "residual_over_noise"}
 
@@ -58,7 +58,7 @@ class SweepDialog(QDialog):
         super().__init__(parent)
         configured(self, windowTitle="Sweep")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(920, 620)
+        self.resize(1220, 640)
         self._document, self._case, self._look, self._lane = document, case, look, lane
         self._save_as, self._region, self._adopting = save_as, region, adopting
         self._parameters = parameters
@@ -90,7 +90,7 @@ class SweepDialog(QDialog):
             QListWidget(), viewMode=QListWidget.ViewMode.IconMode, iconSize=QSize(_THUMBNAIL, _THUMBNAIL)
         )
         self.thumbnails.setMovement(QListWidget.Movement.Static)
-        self.thumbnails.setResizeMode(QListWidget.ResizeMode.Adjust)
+        configured(self.thumbnails, wrapping=False, fixedHeight=_THUMBNAIL + 3 * self.fontMetrics().height())
         self._lay_out()
 
         self.parameter.currentIndexChanged.connect(self._suggest)
@@ -143,7 +143,7 @@ class SweepDialog(QDialog):
             box.setFixedWidth(100)
         span = plain_label("from"), self.low, plain_label("to"), self.high, self.count, self.ratios
         layout.addWidget(row(plain_label("Vary"), self.parameter, *span, self.several, self.start, self.stop))
-        results.addWidget(self.thumbnails, 1)
+        results.addWidget(self.thumbnails)
         results.addWidget(self.plot, 1)
         body.addWidget(self.methods)
         body.addLayout(results, 1)
@@ -231,6 +231,7 @@ class SweepDialog(QDialog):
     def _draw(self) -> None:
         self.plot.clear()
         self.export.setEnabled(bool(self.points))
+        self.thumbnails.setVisible(bool(self.points))
         if self.points:
             self.plot.set_titles(self.points[0].name, self.score.currentText())
         self.legend.setVisible(len({point.settings.label for point in self.points}) > 1)

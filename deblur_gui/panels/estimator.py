@@ -44,7 +44,8 @@ class EstimatorPanel(LazyPanel):
         self._document.set_finder(Finder(name, current_params("estimator", name, params, True)) if there else Finder())
 
     def refresh(self) -> None:
-        finder, entries = self._document.finder, {entry.name: entry for entry in REGISTRY.usable("estimator")}
+        finder = self._document.finder
+        entries = {entry.name: entry for entry in sorted(REGISTRY.usable("estimator"), key=plugin_title)}
         with silenced(self.choice):
             self.choice.clear()
             self.choice.add("All of them", "", "Each offers blurs, and the likeliest is taken.")

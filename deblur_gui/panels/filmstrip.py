@@ -11,6 +11,7 @@ from deblur_gui.commands.album import THUMBNAIL, Album
 from deblur_gui.menus import Menus
 from deblur_gui.widgets import configured, silenced, tip
 
+_BADGE = 20  # across, on screen
 _BADGES = {
     "failed": ("warning-bold", "#D55E00"),
     "saved": ("floppy-disk-bold", "#00805e"),
@@ -39,6 +40,7 @@ class Filmstrip(QListWidget):
         self.setFixedWidth(width)
         self.setIconSize(QSize(width - 10, width - 10))
         self.setGridSize(QSize(width, width))
+        self._refresh()
 
     def _refresh(self) -> None:
         album = self._album
@@ -67,7 +69,7 @@ class Filmstrip(QListWidget):
                 middle = QRect((image.width() - side) // 2, (image.height() - side) // 2, side, side)
                 painter.drawImage(pixmap.rect(), image, middle)
             if state:
-                (name, colour), size = _BADGES[state], THUMBNAIL * 3 // 8
+                (name, colour), size = _BADGES[state], THUMBNAIL * _BADGE // self.iconSize().width()
                 badge = QRect(THUMBNAIL - size - 4, THUMBNAIL - size - 4, size, size)
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(QColor(colour))

@@ -43,7 +43,7 @@ class RestorePanel(QWidget):
         self.about, self.doubt = plain_label(wrap=True, muted=True), plain_label(wrap=True)
         self.doubt.setObjectName("warning")
         self.candidates, self.blur = candidates, BlurPanel(document, blur, titled=False)
-        self.psf_map, self.subjects = QCheckBox("Show it over the picture"), subjects
+        self.psf_map, self.subjects = QCheckBox("Show the blur's shape"), subjects
         self.optics = button("Optics…", blur.optics.ask, "The objective, the wavelengths and the voxel size.")
         self.adjust = Advanced("Adjust", self.blur)
         self.form, self.method = Form(), plain_label(wrap=True, muted=True)
@@ -156,7 +156,7 @@ class RestorePanel(QWidget):
             widget.setVisible(unusual)
         self._star_section.setVisible(self._stars.matter)
         case = document.case
-        self.psf_map.setVisible(document.blur_varies)
+        self.psf_map.setVisible(case is not None and any(psf is not None and psf.size > 1 for psf in case.psfs))
         self.optics.setVisible(document.in_depth or bool(case and case.spec and case.spec.model in MICROSCOPES))
         is_photo = case is not None and case.axes == 2 and case.picture.stack is None and not self._stars.present
         self._subject_section.setVisible(is_photo or document.subject is not None)

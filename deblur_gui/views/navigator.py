@@ -48,7 +48,7 @@ class Navigator(QWidget):
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(frame, self._image)
             painter.fillPath(unseen, QColor(0, 0, 0, 110))
-            painter.setPen(QColor("#777"))
+            painter.setPen(QColor("#ccc"))
             painter.drawRect(frame.adjusted(0, 0, -1, -1))
             painter.setPen(QColor("white"))
             painter.drawRect(seen)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSortFilterProxyMod
 from PySide6.QtGui import QIcon, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
+from deblur_core.doors.methods import method_title
 from deblur_core.doors.runs import Run
 from deblur_core.doors.showing import COLUMNS, cell_text, cells, colour_of
 from deblur_gui.actions import Place
@@ -55,14 +56,19 @@ class RunsModel(QAbstractTableModel):
         if self.runs != self._document.runs:
             self.beginResetModel()
             self.runs = list(self._document.runs)
-            self._cells = {run: cells(run) for run in self.runs}
+            self._cells = {run: self._cells_of(run) for run in self.runs}
             self.endResetModel()
         else:
             for run in self.runs:
                 self._update(run)
 
+    def _cells_of(self, run: Run) -> tuple[Any, ...]:
+        """The method goes by its title here, since a run's name starts as its id."""
+        row = dict(zip(COLUMNS, cells(run, self.runs), strict=True))
+        return tuple((row | {"Method": method_title(run.result.settings)}).values())
+
     def _update(self, run: Run) -> None:
-        if run in self.runs and (fresh := cells(run)):
+        if run in self.runs and (fresh := self._cells_of(run)):
             # The name is left out unless it changed, so that a rename in progress is not reset.
             first = 0 if fresh[0] != self._cells[run][0] or fresh == self._cells[run] else 1
             self._cells[run], row = fresh, self.runs.index(run)

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image, ImageCms
 from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtGui import QColorSpace
-from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QAbstractSpinBox, QComboBox, QScrollBar
+from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QAbstractSpinBox, QComboBox, QMessageBox, QScrollBar
 
 from deblur_core import Picture, read_image, restore
 from deblur_core.project import glance
@@ -182,3 +182,27 @@ def test_a_colour_profile_is_honoured_on_screen_as_littlecms_would(plain, tmp_pa
     )
     assert np.abs(expected - np.array(image)).max() > 20
     np.testing.assert_allclose(plain.canvas.panes[0].lower.image, expected, atol=2)
+
+
+def test_leaving_a_photo_offers_its_picture_first_and_the_laboratory_its_project(plain, monkeypatch):
+    offered = []
+
+    def cancel(box):
+        offered.append(box.defaultButton().text())
+        return QMessageBox.StandardButton.Cancel
+
+    plain.do("Restore")
+    monkeypatch.setattr(QMessageBox, "exec", cancel)
+    for workspace in ("Restore workspace", "Compare workspace"):
+        plain.do(workspace)
+        plain.do("Moon")
+    assert offered == ["Save &image…", "Save &project"]
+
+
+def test_compare_gives_the_method_its_title_and_the_picture_the_keys(plain):
+    plain.do("Restore")
+    plain.window.restore_panel.save.setFocus()
+    plain.do("Compare workspace")
+    table = plain.window.table.model()
+    assert [table.index(0, column).data() for column in (0, 1)] == ["auto", "Automatic"]
+    assert plain.window.focusWidget() is plain.canvas

@@ -30,7 +30,9 @@ def test_a_stopped_stack_says_how_far_it_got():
 
 def test_every_psf_has_a_name():
     case = Case(Picture(scene(32)), shake())
-    assert psf_name(case) != psf_name(replace(case, psf=shake()[::-1]))
+    cases = [case, replace(case, psf=shake()[::-1]), replace(case, psf=case.psf.copy())]
+    first, flipped, same = (psf_name(each, cases) for each in cases)
+    assert (flipped, same) == (f"{first} (2)", first)
     assert psf_name(replace(case, psf_source="data/bead.tif")) == "bead.tif"
     assert psf_name(case.with_spec(PsfSpec(model="gaussian"))).startswith("gaussian:sigma=")
     fitted = replace(case, spec=PsfSpec.parse("gone:radius=3.14159"), psf_source="auto")

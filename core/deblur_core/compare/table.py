@@ -40,7 +40,7 @@ def has_stand_in(run: Run) -> bool:
     return any(note.endswith(STAND_IN) for note in run.result.notes)
 
 
-def cells(run: Run) -> tuple[Cell, ...]:
+def cells(run: Run, among: Sequence[Run] = ()) -> tuple[Cell, ...]:
     result = run.result
     scores = (run.scores.get(name) for name in ("relative_error", "psnr", "ssim"))
     chosen = run.asked.updated(
@@ -49,7 +49,7 @@ def cells(run: Run) -> tuple[Cell, ...]:
     return (
         run.name,
         result.settings.label,
-        psf_name(run.case),
+        psf_name(run.case, [other.case for other in among]),
         chosen.summary(),
         result.iterations,
         result.seconds,
@@ -79,7 +79,7 @@ def _in_use(rows: Sequence[Sequence[Value]]) -> list[list[Value]]:
 
 def table_texts(runs: Sequence[Run]) -> list[list[str]]:
     """The heading, and then a row for each run."""
-    return _in_use([COLUMNS, *(list(map(cell_text, COLUMNS, cells(run))) for run in runs)])
+    return _in_use([COLUMNS, *(list(map(cell_text, COLUMNS, cells(run, runs))) for run in runs)])
 
 
 def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
@@ -94,7 +94,7 @@ def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
 
 
 def table_csv(runs: Sequence[Run]) -> bytes:
-    return csv_bytes(_in_use([COLUMNS, *map(cells, runs)]))
+    return csv_bytes(_in_use([COLUMNS, *(cells(run, runs) for run in runs)]))
 
 
 def curves_csv(runs: Sequence[Run]) -> bytes:

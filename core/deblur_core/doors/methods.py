@@ -5,7 +5,7 @@ from deblur_core.plugin.contract import DEFAULT_SOLVER
 from deblur_core.plugin.parameters import Parameter, parameters
 from deblur_core.plugin.registry import BASES, BUILT_IN, REGISTRY, Entry, Kind
 from deblur_core.plugin.values import from_text, plain
-from deblur_core.project.naming import plugin_title, usable_entry
+from deblur_core.project.naming import method_title, plugin_title, usable_entry
 from deblur_core.project.refusals import varying_boundaries, varying_refusal
 from deblur_core.project.run_options import run_options
 from deblur_core.run.method import DENOISER, refusal
@@ -26,6 +26,7 @@ __all__ = [
     "estimator_tasks",
     "from_text",
     "method_settings",
+    "method_title",
     "parameters",
     "plain",
     "plugin_title",

@@ -1,6 +1,7 @@
 """Words for pictures and PSFs, in the window, tables and reports."""
 
 import zlib
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import numpy as np
@@ -12,10 +13,11 @@ from deblur_core.plugin.parameters import parameters
 from deblur_core.plugin.psf_spec import PsfSpec
 from deblur_core.plugin.registry import REGISTRY, Entry, Kind
 from deblur_core.project.case import Case
+from deblur_core.run.settings import Settings
 
 
-def psf_name(case: Case) -> str:
-    """The model or the file. A PSF with neither gets a checksum, so that two of one size can be told apart."""
+def psf_name(case: Case, among: Sequence[Case] = ()) -> str:
+    """The model, the file or the size. Of several of one size `among` a table's cases, the later ones are numbered."""
     if case.subjects:
         return "; ".join(f"subject {n}: {psf_name(own) or 'unknown'}" for n, own in enumerate(_own_blurs(case), 1))
     if case.psf is None:
@@ -30,7 +32,11 @@ def psf_name(case: Case) -> str:
     kind = "matrix" if case.axes == 1 < case.psf.ndim else "estimated" if estimated else "array"
     if is_grid(case.psf):
         kind = "estimated grid" if estimated else "grid"
-    return f"{kind} #{zlib.crc32(np.ascontiguousarray(case.psf).data) & 0xFFFF:04x}"
+    alike = [other.psf for other in among if other.psf is not None and other.psf.shape == case.psf.shape]
+    distinct = list(dict.fromkeys(zlib.crc32(np.ascontiguousarray(psf).data) for psf in [*alike, case.psf]))
+    number = 1 + distinct.index(zlib.crc32(np.ascontiguousarray(case.psf).data))
+    sides = case.psf.shape[2:] if is_grid(case.psf) else case.psf.shape
+    return f"{kind}, {size_text(sides[::-1])}" + f" ({number})" * (number > 1)
 
 
 def _own_blurs(case: Case) -> list[Case]:
@@ -60,6 +66,13 @@ def plugin_title(entry: Entry) -> str:
     title = entry.plugin.traits.title
     spelt = title.lower().replace(" ", "-") == entry.name
     return title if spelt else f"{title} ({entry.name})" if title else entry.name
+
+
+def method_title(settings: Settings) -> str:
+    """Such as "Filtered CGLS with Median". A plugin that has no title, or is missing, goes by its name."""
+    names: dict[Kind, str | None] = {"solver": settings.solver, "denoiser": settings.denoiser}
+    entries = [(name, usable_entry(kind, name)) for kind, name in names.items() if name]
+    return " with ".join((entry and entry.plugin.traits.title) or name for name, entry in entries)
 
 
 def blur_in_words(case: Case) -> str:
