@@ -4,8 +4,11 @@ import numpy as np
 from scipy import ndimage, optimize
 
 from deblur_core.blur.fourier import transfer
+from deblur_plugins.parts import psf_fitting
 from deblur_plugins.parts.camera_path import WAVES, Transfers, psfs_of
+from deblur_plugins.parts.edge_prediction import Edges
 from deblur_plugins.parts.path_search import tremor
+from helpers import problem
 
 PLACES = np.array([[0, 0], [-0.6, 0.8], [0.3, -0.2]])
 
@@ -39,3 +42,14 @@ def test_its_slope_agrees_with_finite_differences():
     slope = transfers.misfit_and_slope(path, misfit)[1].ravel()
     expected = optimize.approx_fprime(path.ravel(), lambda p: misfit(transfers.of(p.reshape(-1, 3)))[0], 1e-3)
     assert np.linalg.norm(slope - expected) < 0.02 * np.linalg.norm(expected)
+
+
+def test_a_psf_fitted_by_direct_sums_equals_that_by_ffts(monkeypatch):
+    start = np.full((9, 13), 1 / 117, np.float32)
+    correlations = Edges(np.float32(problem("motion:length=7,angle=30")[0].observed), start.shape).correlations(
+        start, 0.01
+    )
+    direct = psf_fitting.fit_psf(correlations, start)
+    monkeypatch.setattr(psf_fitting, "_SUMMED_DIRECTLY", 0)
+    np.testing.assert_allclose(direct, psf_fitting.fit_psf(correlations, start), atol=1e-6)
+    assert np.ptp(direct) > 0.01

@@ -8,6 +8,7 @@ cannot end in the haze that a free-form PSF for each place would give.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _RESTRAINT = 0.01  # it holds the path still where the picture says nothing, as 
 Misfit = Callable[[Array], tuple[float, Array]]  # of transfer functions H; it changes by Re Σ slope dH
 
 
+@lru_cache(8)
 def _waves(moments: int) -> Array:
     """A hand moves smoothly, so quick waves are small."""
     numbers = np.arange(1, WAVES + 1)

@@ -5,6 +5,7 @@ are sharper than the guess alone would make them, and the PSF that fits them is 
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,11 @@ def falling_weights(first: float, last: float) -> Iterator[float]:
         first = max(first / _DECAY, last)
 
 
+@lru_cache(8)
+def _roughness(shape: tuple[int, ...], bounded: bool) -> Array:
+    return laplacian(shape) + np.float32(bounded)
+
+
 def stepped_scene(
     start: Array, spectra: Array, transfers: Array, weight: float, floor: float | None = None
 ) -> tuple[Array, Array]:
@@ -36,7 +42,7 @@ def stepped_scene(
     from deblur_plugins.parts.kernels.edges import balance, strong_edges_pull
 
     data, power = transfers.conj() * spectra, transfers.real**2 + transfers.imag**2
-    roughness = laplacian(start.shape[1:]) + np.float32(floor is not None)
+    roughness = _roughness(start.shape[1:], floor is not None)
     scene, pull, coupling = start, np.empty_like(start), 2 * weight
     while coupling < _STIFFEST:
         for each, out in zip(scene, pull, strict=True):
@@ -64,6 +70,8 @@ class Edges:
         self._shape, self._frame = canvas.shape, canvas.frame
         self._filled = canvas.embed(image)
         self._spectrum = rfft(self._filled)
+        frequencies = np.fft.fftfreq(canvas.shape[0])[:, None], np.fft.rfftfreq(canvas.shape[1])
+        self._step_down, self._step_across = ((np.exp(2j * np.pi * f) - 1).astype(np.complex64) for f in frequencies)
         # An edge whose blur lies largely outside the frame says nothing sure.
         self._counted = np.zeros(canvas.shape, np.float32)
         self._counted[canvas.frame][tuple(slice(n // 3, -(n // 3) - 1) for n in psf_shape)] = 1
@@ -73,10 +81,7 @@ class Edges:
         down, across = np.roll(scene, -1, 0) - scene, np.roll(scene, -1, 1) - scene
         kept = self._counted * (down**2 + across**2 >= STRONG * weight)
         down, across = rfft(down * kept), rfft(across * kept)
-        rows, columns = self._shape
-        steps = np.fft.fftfreq(rows)[:, None], np.fft.rfftfreq(columns)
-        step_down, step_across = ((np.exp(2j * np.pi * f) - 1).astype(np.complex64) for f in steps)
-        cross = (down.conj() * step_down + across.conj() * step_across) * self._spectrum
+        cross = (down.conj() * self._step_down + across.conj() * self._step_across) * self._spectrum
         auto = down * down.conj() + across * across.conj()
         return Correlations(irfft(auto, self._shape), irfft(cross, self._shape))
 

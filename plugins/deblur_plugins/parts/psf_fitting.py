@@ -10,6 +10,7 @@ from deblur_plugins.parts.edge_prediction import Correlations
 ZOOM = 2**0.5  # from one level to the next
 DAMPING = 0.2  # it stands for the edges' uncertainty, and keeps a wrong start from hardening into specks
 _STEPS = 18
+_SUMMED_DIRECTLY = 1400  # pixels of a PSF; about where FFTs become quicker
 _BRIDGED = 80  # pixels of frame for each pixel of gap, on either side
 _SPECK = 0.04  # of the light
 
@@ -35,12 +36,27 @@ def fit_psf(correlations: Correlations, start: Array, damping: float = DAMPING) 
     shape = tuple(fft.next_fast_len(2 * n - 1, True) for n in start.shape)
     gram, target = (part / auto[0, 0] for part in normal_equations(correlations, start.shape, shape))
     gram += damping
-    step, k, ahead = 1 / float(gram.max()), start, start
+    if start.size <= _SUMMED_DIRECTLY:
+        from deblur_plugins.parts.kernels.psf_fitting import descend
+
+        by_lag = auto[np.ix_(*(np.arange(1 - n, n) for n in start.shape))] / auto[0, 0]
+        by_lag[height - 1, width - 1] += damping
+        by_lag, target, start = (np.array(each, np.float32, order="C") for each in (by_lag, target, start))
+        k = descend(by_lag, target, start, np.float32(1 / gram.max()), _STEPS)
+    else:
+        k = _descend_by_fft(gram, target, start, shape)
+    return k / k.sum() if k.any() else start
+
+
+def _descend_by_fft(gram: Array, target: Array, start: Array, shape: tuple[int, ...]) -> Array:
+    from scipy import fft
+
+    (height, width), step, k, ahead = start.shape, 1 / float(gram.max()), start, start
     for n in range(_STEPS):
         slope = target - fft.irfft2(gram * fft.rfft2(ahead, shape), shape)[:height, :width]
         k, previous = np.maximum(ahead + step * slope, 0), k
         ahead = k + n / (n + 3) * (k - previous)
-    return k / k.sum() if k.any() else start
+    return k
 
 
 def tidied(psf: Array, faintest: float, thinning: float = 0) -> Array:
