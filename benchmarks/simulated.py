@@ -14,6 +14,10 @@ from deblur_core.capture import light
 
 BLURS = {"shake": 0.4, "roll": 0.2, "motion": 0.08, "defocus": 0.06, "soft": 0.06, "none": 0.2}
 SCENES = {"day": 0.58, "night": 0.24, "page": 0.18}
+# Seeds from here on draw more of what is hardest to judge: missed focus, faint print, and night.
+HARD_FROM = 1521
+HARD_BLURS = {"shake": 0.3, "motion": 0.1, "defocus": 0.42, "soft": 0.08, "none": 0.1}
+HARD_SCENES = {"day": 0.25, "night": 0.3, "page": 0.45}
 
 
 @dataclass(frozen=True)
@@ -71,14 +75,29 @@ def _blur(random, kind):
     return make_psf(models[kind])
 
 
-def _page(random, shape):
+def _page(random, shape, largest):
     page = Image.new("RGB", shape[::-1], tuple(np.minimum(random.integers(170, 290) + random.integers(-9, 9, 3), 255)))
-    draw, size = ImageDraw.Draw(page), int(_between(random, 12, 70))
+    draw, size = ImageDraw.Draw(page), int(_between(random, 12, largest))
     for top in range(0, shape[0] - size, int(size * random.uniform(1.2, 1.8))):
         text = "".join(random.choice(list(string.ascii_lowercase * 2 + string.ascii_uppercase + " " * 14), 90))
         font = ImageFont.load_default(size)
         draw.text((size, top), text, tuple(random.integers(0, 50, 3)), font, stroke_width=size // 30)
     return np.asarray(page.rotate(random.normal(0, 3), Image.Resampling.BICUBIC, fillcolor=page.getpixel((0, 0))))
+
+
+def _as_photographed(random, page):
+    """Grey ink, on paper that is lit unevenly."""
+    paper, places = np.median(page, axis=(0, 1)), np.indices(page.shape[:2]) / len(page) - 0.5
+    lighting = random.uniform(0.65, 1) + np.tensordot(random.normal(0, 0.08, 2), places, 1)
+    return np.float32((paper + random.uniform(0.35, 1) * (page - paper)) * lighting[..., None]).clip(0, 1)
+
+
+def _real_disc(random):
+    """A lens's blur circle is brighter or fainter at its rim, and a little soft."""
+    disc = np.pad(make_psf(f"defocus:radius={random.uniform(3, 13)}"), 3)
+    radius = np.hypot(*(np.indices(disc.shape) - len(disc) // 2)) / (len(disc) // 2 - 3)
+    disc = ndimage.gaussian_filter(disc * np.exp(random.normal(0, 0.4) * radius**2), random.uniform(0.3, 1))
+    return disc / disc.sum()
 
 
 def _with_facades(random, picture):
@@ -134,12 +153,16 @@ def _developed(random, image):
 def photo(files, seed):
     """One photo, of a kind drawn by `seed`."""
     random = np.random.default_rng(seed)
-    blur, scene = (random.choice(list(kinds), p=list(kinds.values())) for kinds in (BLURS, SCENES))
+    hard = seed >= HARD_FROM
+    mixes = (HARD_BLURS, HARD_SCENES) if hard else (BLURS, SCENES)
+    blur, scene = (random.choice(list(kinds), p=list(kinds.values())) for kinds in mixes)
     sharp = np.asarray(Image.open(files[random.integers(len(files))]).convert("RGB"))
-    sharp = np.float32(_page(random, sharp.shape[:2]) if scene == "page" else sharp) / 255
+    sharp = np.float32(_page(random, sharp.shape[:2], 36 if hard else 70) if scene == "page" else sharp) / 255
     if scene == "day" and seed % 4 == 0:
         sharp = _with_facades(np.random.default_rng([seed, 1]), sharp)
-    psf = np.float32(_blur(random, blur))
+    if hard and scene == "page":
+        sharp = _as_photographed(random, sharp)
+    psf = np.float32(_real_disc(random) if hard and blur == "defocus" else _blur(random, blur))
     # Not every picture is blurred before its tone curve: scans and scientific frames have none.
     curved = scene == "night" or random.random() < 0.55
     exposed = light.decode(sharp) if curved else sharp

@@ -100,7 +100,9 @@ class DataFit:
     def _find_floor(self, options: Splitting) -> Array:
         if options.stars and self.g.ndim == 3:
             ground = Ground(self._problem)
-            return np.stack([self.canvas.embed(ground.under_stars(plane)) for plane in self.g[self.frame]])
+            return np.stack(
+                [self.canvas.embed(ground.under_stars(plane)) for plane in self.g[self.frame]], dtype=np.float32
+            )
         return self._to_working(np.array([options.background or 0.0]))
 
     @property
