@@ -99,7 +99,7 @@ def report(rows, contest):
         )
 
 
-def main(folder, cache, count="521"):
+def main(folder, cache, count="861"):
     files, found = simulated.sharp_files(folder), []
     Path(cache).mkdir(parents=True, exist_ok=True)
     for seed in range(FIRST_SEED, FIRST_SEED + int(count)):

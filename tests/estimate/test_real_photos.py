@@ -1,13 +1,16 @@
 """Blurs as cameras make them: long, at night, and varying across the frame."""
 
 import numpy as np
+import pytest
 from scipy import ndimage, signal
+from skimage import data
 
 from deblur_core import VaryingBlur, degrade, estimate_blur, make_psf, metrics, restore
 from deblur_core.blur.psf import spread
 from deblur_core.capture import light
 from deblur_core.capture.capture import Capture
 from deblur_core.capture.overlays import find_overlays
+from deblur_core.estimate import search
 from deblur_core.estimate.gathering import likeness
 from deblur_core.estimate.views import Sights
 from deblur_plugins.parts.print_trails import traced_by_print
@@ -73,3 +76,13 @@ def test_a_path_that_the_searches_of_a_page_agree_on_counts_as_sighted():
     assert traced_by_print(on_paper, [psf, psf.copy(), shake(2, 21)]) is psf
     assert traced_by_print(on_paper, [psf, shake(2, 21), shake(3, 21)]) is None
     assert traced_by_print(at_night, [psf, psf.copy()]) is None
+
+
+def test_a_wide_defocus_on_noisy_print_is_judged_at_its_own_scale(monkeypatch):
+    page = ndimage.zoom(0.35 + 0.4 * data.page()[:150, 100:330] / 255, 2)
+    observed = noisy(degrade(page, make_psf("defocus:radius=9"), level=0).observed, 0.015)
+    estimate = estimate_blur(observed, estimators=["defocus"])
+    assert estimate.spec.params["radius"] == pytest.approx(9, abs=0.4)
+    assert estimate.verdict == "found"
+    monkeypatch.setattr(search, "_at_own_scale", lambda *_: [])
+    assert estimate_blur(observed, estimators=["defocus"]).verdict == "doubtful"

@@ -9,6 +9,7 @@ import numpy as np
 from deblur_core.blur.psf import spread
 from deblur_core.control import stage
 from deblur_core.estimate.gathering import Proposal, gather
+from deblur_core.estimate.judge import SURE
 from deblur_core.estimate.judging import Judged, distinct, judge, with_second_opinion
 from deblur_core.estimate.judging_varying import judge_varying
 from deblur_core.estimate.views import Sight, Sights
@@ -23,6 +24,7 @@ _WHOLE_PIXELS = 720_000  # the largest view of the whole picture; finer views sh
 _PIECEWISE_PIXELS = 330_000  # of the view on which varying blurs are judged
 _PART_SIDE = 640
 _RESOLVED = 4  # a PSF with this spread, in a view's pixels, needs no finer view
+_OWN_SPREAD, _LEAST_SIDE = 2.5, 120  # in the view on which a wide, filled blur is judged
 _LEADS = 2
 _FLATTERY = 0.5  # decibels that linear light must lead by, since it favours dark or white pictures whatever their curve
 _FLUKE = 1.2  # decibels that a lead may lose in refining
@@ -48,7 +50,31 @@ def search(
         if show and leads:
             show(leads[0].proposal.psf)
         views = _finer_views(sights, views[0].scale, rounds[-1][0] if judged else None, len(rounds) == 1)
-    return rounds
+    return rounds + _at_own_scale(sights, rounds)
+
+
+def _at_own_scale(sights: Sights, rounds: list[list[Judged]]) -> list[list[Judged]]:
+    """One more round, if a wide defocus wins it.
+
+    A shake is thin, and leaves fine detail to judge it by. A wide disc leaves only noise there, and seems to fail.
+    """
+    uniform = [each for judged in rounds for each in judged if each.proposal.grid is None]
+    filled = [each for each in uniform if _is_filled(each.proposal)]
+    if not (filled and rounds[-1]):
+        return []
+    best, likeliest = rounds[-1][0], max(filled, key=lambda each: each.measures.evidence)
+    scale = max(_OWN_SPREAD / spread(likeliest.proposal.at(1)), _LEAST_SIDE / min(sights.shape))
+    if scale > _OWN_SPREAD / _RESOLVED * best.bench.sight.scale:
+        return []
+    rivals = [likeliest.proposal, *(each.proposal for each in distinct(rounds[-1], _LEADS + 1))]
+    judged = judge([(sights.at(scale, best.bench.sight.linear_light, _PART_SIDE), list(dict.fromkeys(rivals)))], swap=0)
+    others = [best, *judged]
+    bar = max([SURE, *(each.prediction.gain for each in others if not _is_filled(each.proposal))])
+    return [judged] if judged and judged[0].prediction.gain > bar else []
+
+
+def _is_filled(proposal: Proposal) -> bool:
+    return proposal.grid is None and proposal.estimator is not None and not proposal.estimator.traits.from_motion
 
 
 def _merit(judged: Judged) -> float:
