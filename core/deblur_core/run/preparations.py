@@ -50,7 +50,7 @@ def leave_out_impulses(draft: Draft) -> None:
     image, count = draft.capture.image, 0
     for plane, bad in draft.channels():
         checkpoint()
-        if (impulses := find_impulses(plane, draft.psf)).any():
+        if (impulses := find_impulses(plane, draft.psf, draft.capture.rounding.step)).any():
             count += int(impulses.sum())
             bad |= impulses
             fill_in(plane, bad)
