@@ -58,9 +58,10 @@ class Roll(Estimator):
             return
         search = PathSearch(resized(view.image, shrinking), _CELLS, _FARTHEST)
         found = list(filter(_rolls, parallel_map(partial(_afresh, search), _STARTS)))
+        found = list(filter(_is_in_sight, parallel_map(partial(_finished, search), found)))
         if not found:
             return
-        paths = search.ranked(parallel_map(partial(_finished, search), found), _FINAL_SCALE)
+        paths = search.ranked(found, _FINAL_SCALE)
         places, softness = nodes(view.image.shape), search.softness(paths[0])
         for path in paths:
             psfs = psfs_of(path / shrinking, places.reshape(-1, 2), softness)
@@ -78,6 +79,11 @@ def _afresh(search: PathSearch, start: _Start) -> Array:
 def _rolls(path: Array) -> bool:
     roll, *shifts = extents(path)
     return bool(roll > max(_TELLING, _TELLING_SHARE * max(shifts)))
+
+
+def _is_in_sight(path: Array) -> bool:
+    """Nothing tests a path beyond the cells' reach. One that went there has run along the scene's own lines."""
+    return bool(extents(path)[1:].max() <= _FARTHEST)
 
 
 def _finished(search: PathSearch, path: Array) -> Array:
