@@ -156,7 +156,7 @@ class Direct:
 
         out = np.empty(shape, source.dtype)
         source = read_only(np.ascontiguousarray(source))  # one compiled signature for every caller
-        rows = math.ceil(band_height(shape[0], out.size) / LANES) * LANES
+        rows = max(band_height(shape[0], out.size), LANES)
         parallel_for(shape[0], rows, partial(correlate, source, taps, then, self._psf.shape, pad, out))
         return out
 
