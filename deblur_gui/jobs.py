@@ -15,7 +15,8 @@ Value = TypeVar("Value")
 Call = Callable[[], object]
 
 _TICK_MS = 40
-_WATCHING_SHARE = 0.03  # of the time, at most, goes on showing frames
+_WATCHING_SHARE = 0.02  # of the time goes on preparing frames; painting them takes as long again
+_LONGEST_PAUSE = 0.8  # seconds between frames
 _STACK_BYTES = 16 * 2**20  # the compiler recurses deeply, and macOS gives threads little
 
 _alive: set["Job"] = set()  # destroying a running QThread aborts the process
@@ -145,7 +146,7 @@ class Lane(QObject):
                 call()
                 shown = True
             if shown:
-                self._next_frame = began + min((time.perf_counter() - began + 0.002) / _WATCHING_SHARE, 0.5)
+                self._next_frame = began + min((time.perf_counter() - began + 0.002) / _WATCHING_SHARE, _LONGEST_PAUSE)
             if ended and job is self.job:
                 self._finish(job)
         self._reap()

@@ -61,16 +61,22 @@ class Curves(QWidget):
         for signal in (self.against.currentIndexChanged, self.log.toggled, document.replaced):
             signal.connect(self._rescale)
         for signal in (document.runs_changed, document.selection_changed, document.case_changed):
-            signal.connect(lambda: self._refresh())
+            signal.connect(self._outdate)
         self._advanced: Run | None = None
         self._drawn_at = 0.0
         self._later = QTimer(self, singleShot=True)
         self._later.timeout.connect(lambda: self._refresh(self._advanced))
         document.run_advanced.connect(self._follow)
 
+    def _outdate(self) -> None:
+        """Several signals tell of one change, and it is drawn once."""
+        self._offer_curves(self._document.visible_runs)  # at once, as exports and projects ask which is chosen
+        self._advanced = None
+        self._later.start(0)
+
     def _follow(self, run: Run) -> None:
-        self._advanced = run
         if self.isVisible() and not self._later.isActive():
+            self._advanced = run
             pause = min(_PAUSE_SHARE * run.result.seconds, _LONGEST_PAUSE)
             self._later.start(round(1000 * max(self._drawn_at + pause - time.monotonic(), _AFTER_THE_PICTURE)))
 
@@ -143,7 +149,7 @@ class Curves(QWidget):
         self._advanced, runs = None, self._document.visible_runs
         self._later.stop()
         self._drawn_at = time.monotonic()
-        upper = self._offer_curves(runs)  # even while hidden, as exports and projects ask which is chosen
+        upper = self._offer_curves(runs)
         if not (self.traces and self.isVisible()):
             return
         for plot, name in ((self.upper_plot, upper), (self.lower_plot, "residual")):

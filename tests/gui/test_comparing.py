@@ -117,7 +117,7 @@ def test_the_table_sorts_renames_hides_deletes_and_undoes(app):
     app.type_into(table.findChild(QLineEdit), "<b>mine")
     app.qtbot.waitUntil(lambda: app.canvas.panes[0].right_tag.text == "<b>mine")
     app.trigger("Hide or show")
-    assert runs[1] not in app.window.curves.traces[app.window.curves.upper_plot]
+    app.qtbot.waitUntil(lambda: runs[1] not in app.window.curves.traces[app.window.curves.upper_plot])
     app.trigger("Load its settings")
     assert app.window.method_panel.solver.value == "cgls"
     app.trigger("Copy as a command")
