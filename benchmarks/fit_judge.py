@@ -62,6 +62,15 @@ def fit_member(x, gain, blurred, contest, seed):
     return parts(optimize.minimize(cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 250}).x)
 
 
+def chance_of_blur(hidden, blurred, contest):
+    """That output again, as if half the photos were sharp, so that it does not follow the simulation's mix."""
+    share = 1 / np.sqrt(np.bincount(contest)[contest])
+    share /= 2 * np.bincount(blurred.astype(int), share)[blurred.astype(int)]
+    terms = np.column_stack([hidden, np.ones(len(hidden))])
+    found = np.linalg.solve(terms.T * share @ terms + DECAY * np.eye(terms.shape[1]), terms.T * share @ blurred)
+    return found[:-1], found[-1]
+
+
 def fit(rows, contest, members):
     """The mean of several small networks, written as one."""
     measures = rows[:, 2:]
@@ -76,6 +85,8 @@ def fit(rows, contest, members):
         "out": np.vstack(v) / members,
         "out_bias": np.mean(c, axis=0),
     }
+    hidden = np.tanh(x @ layers["in"] + layers["in_bias"])
+    layers["out"][:, 1], layers["out_bias"][1] = chance_of_blur(hidden, rows[:, 0], contest)
     return {"mean": mean, "spread": deviation} | layers
 
 
